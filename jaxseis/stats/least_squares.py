@@ -1,0 +1,133 @@
+"""Linear regression."""
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+from jax.scipy.linalg import solve_triangular
+from jax.scipy.special import betainc
+from jaxtyping import Float
+
+from jaxseis._checks import Numbers, core, real
+from jaxseis._numerics import ratio, root
+from jaxseis.errors import InputError
+from jaxseis.stats.status import Status, raise_on_failure, require_success
+
+
+class LinearFit(eqx.Module):
+    """A least-squares fit. If `status` is not `Status.OK`, the other numbers are finite but meaningless.
+
+    Attributes:
+        coefficients: The intercept, then one slope for each variable.
+        covariance: Sampling covariance of the coefficients.
+        residual_sigma: Standard deviation of the residuals, on `degrees_of_freedom`.
+        r_squared: Share of the variance that the fit explains.
+        degrees_of_freedom: Number of points less the number of coefficients.
+        status: A `Status`, as an array.
+    """
+
+    coefficients: Float[Array, " coefficient"]
+    covariance: Float[Array, "coefficient coefficient"]
+    residual_sigma: Array
+    r_squared: Array
+    degrees_of_freedom: Array
+    status: Array
+
+    @property
+    def standard_errors(self) -> Array:
+        """Standard error of each coefficient."""
+        return root(jnp.diagonal(self.covariance, axis1=-2, axis2=-1))
+
+    @property
+    def p_values(self) -> Array:
+        """Two-sided p-value of each coefficient against zero, from Student's t."""
+        return _p_values(self.coefficients, self.standard_errors, self.degrees_of_freedom)
+
+    @property
+    def checked_coefficients(self) -> Array:
+        """The coefficients, with an error under `jit` too if the fit failed."""
+        return require_success(self.status, self.coefficients)
+
+    def predict(self, x: Numbers) -> Array:
+        """The fitted mean. With several variables, they lie on the last axis of `x`."""
+        x, slopes = real("x", x), self.coefficients[1:]
+        if slopes.size == 1:
+            return self.coefficients[0] + slopes[0] * x
+        if x.shape[-1:] != slopes.shape:
+            raise InputError(f"must end in an axis of {slopes.size} variables, got {x.shape}.", argument="x")
+        return self.coefficients[0] + jnp.sum(slopes * x, axis=-1)
+
+
+def linear(x: Numbers, y: Numbers, weights: Numbers | None = None) -> LinearFit:
+    """Regress `y` on `x`, with an intercept.
+
+    Args:
+        x: One variable, `[point]`, or several, `[point, variable]`.
+        y: The response, `[point]`.
+        weights: How many times each point counts. Zero or False masks it.
+
+    Raises:
+        InputError: If no unique fit exists. Under `jit` or `vmap`, read the fit's `status` instead.
+
+    Example:
+        >>> fit = js.stats.linear([0, 1, 2, 3], [1.1, 2.9, 5.1, 6.9])
+        >>> print(f"{fit.coefficients[0]:.2f} + {fit.coefficients[1]:.2f} x")
+        1.06 + 1.96 x
+    """
+    x, y = real("x", x), real("y", y, ndim=1)
+    weights = real("weights", np.ones(y.shape) if weights is None else weights, at_least=0, ndim=1)
+    if x.ndim not in (1, 2) or not len(x) == len(y) == len(weights):
+        raise InputError(
+            f"x, y and weights must have one row for each point, got shapes {x.shape}, {y.shape} and "
+            f"{weights.shape}."
+        )
+    if len(y) <= 1 + (x.shape[1] if x.ndim == 2 else 1):
+        raise InputError(Status.TOO_FEW_POINTS.message)
+    fit = _linear(x, y, weights)
+    raise_on_failure(fit.status)
+    return fit
+
+
+@core
+def _linear(x: Array, y: Array, weights: Array) -> LinearFit:
+    x = x.reshape(len(y), -1)
+    variables = x.shape[1]
+    count = weights.sum()
+    freedom = count - variables - 1
+    x_mean, y_mean = ratio(jnp.sum(weights[:, None] * x, 0), count), ratio(jnp.sum(weights * y), count)
+
+    # Centring, scaling and a QR factor keep float32 accurate where the normal equations are not.
+    design, response = root(weights)[:, None] * (x - x_mean), root(weights) * (y - y_mean)
+    size = root(jnp.sum(weights[:, None] * x**2, 0))
+    design = ratio(design, size)
+    pivots = jnp.abs(jnp.diag(jnp.linalg.qr(lax.stop_gradient(design), mode="r")))
+    collinear = pivots.min() < 30 * jnp.finfo(x.dtype).eps
+    status = jnp.where(freedom <= 0, Status.TOO_FEW_POINTS, jnp.where(collinear, Status.COLLINEAR, Status.OK))
+    q, r = jnp.linalg.qr(jnp.where(status == Status.OK, design, jnp.eye(*design.shape)))
+
+    inverse = ratio(solve_triangular(r, jnp.eye(variables)), size[:, None])
+    slopes = _product(inverse, _product(q.T, response))
+    squares = jnp.sum(weights * (y - y_mean - _product(x - x_mean, slopes)) ** 2)
+    variance = ratio(squares, jnp.maximum(freedom, 0))
+    factor = jnp.vstack([-_product(x_mean, inverse), inverse])
+    return LinearFit(
+        coefficients=jnp.append(y_mean - _product(x_mean, slopes), slopes),
+        covariance=variance * _product(factor, factor.T).at[0, 0].add(ratio(1.0, count)),
+        residual_sigma=root(variance),
+        r_squared=1 - ratio(squares, jnp.sum(response**2)),
+        degrees_of_freedom=freedom,
+        status=status,
+    )
+
+
+def _product(a: Array, b: Array) -> Array:
+    # GPUs multiply float32 matrices at reduced precision unless told otherwise.
+    return jnp.matmul(a, b, precision="highest")
+
+
+@core
+def _p_values(coefficients: Array, errors: Array, freedom: Array) -> Array:
+    freedom = lax.stop_gradient(jnp.where(freedom > 0, freedom, 1.0))[..., None]
+    noise = freedom * errors**2
+    total = noise + coefficients**2
+    return betainc(freedom / 2, 0.5, jnp.where(total > 0, noise / jnp.where(total > 0, total, 1.0), 1.0))
