@@ -1,0 +1,15 @@
+"""Figures. Each function draws on the `ax` that it is given, or on a new one, and returns it."""
+
+from jaxseis.plot.collapse import capacity_against_epsilon, fragility, ida_curves
+from jaxseis.plot.hazard import disaggregation, hazard_curve, spectrum
+from jaxseis.plot.sensitivity import tornado
+
+__all__ = [
+    "capacity_against_epsilon",
+    "disaggregation",
+    "fragility",
+    "hazard_curve",
+    "ida_curves",
+    "spectrum",
+    "tornado",
+]

@@ -1,0 +1,275 @@
+"""The part of a study that runs the oscillator under records."""
+
+import dataclasses
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from jaxseis import collapse, demand, hazard, risk, stats
+from jaxseis._checks import warn
+from jaxseis.errors import InputError, RangeWarning
+from jaxseis.predictors import Sa
+from jaxseis.records import RecordSet, epsilon, spectrum
+from jaxseis.study import model
+from jaxseis.study.model import Tables
+from jaxseis.study.sensitivities import Sensitivity, sensitivities
+
+CONFIDENCE = 0.95
+_LARGE_SHARE = 0.25
+_IDA_LEVELS = 32
+
+
+class Correction(NamedTuple):
+    """The correction for epsilon under one ground-motion model, and the annual rate that it gives."""
+
+    name: str
+    weight: Array
+    sa: Sa
+    epsilons: Array
+    capacity: collapse.EpsilonCapacity
+    rate: Array
+
+    def regression(self, capacities: Array) -> stats.LinearFit:
+        """The fit behind `capacity`, with its statistics."""
+        return stats.linear(self.epsilons, jnp.log(capacities))
+
+
+@dataclasses.dataclass(frozen=True)
+class Capacities:
+    """The records' Sa and capacities in g, and their IDA curves as `[record, level]`."""
+
+    records: RecordSet
+    sa: Array
+    capacities: Array
+    ida_levels: np.ndarray
+    ida_ductility: np.ndarray
+    collapse_ductility: float
+
+
+@dataclasses.dataclass(frozen=True)
+class CollapseRisk:
+    """Annual rates of collapse, as means over the logic tree.
+
+    Attributes:
+        rate: Corrected for epsilon.
+        rate_uncorrected: From `fragility` alone.
+        rate_from_ratios: Corrected by spectral ratios instead. None if the models cover none of their periods.
+        ratio_periods: The multiples of the period that it used.
+        interval: Of `rate`, from a bootstrap by earthquake.
+        outside_epsilon: Share of `rate` from epsilons beyond the records' range.
+        outside_magnitude: The same for magnitudes.
+        by_source: Each source's share of `rate`.
+        fragility: Fitted to the capacities as they are.
+        levels: Sa in g, at which `corrected_fragility` is given.
+        corrected_fragility: Probability of collapse under the site's own epsilons.
+    """
+
+    rate: float
+    rate_uncorrected: float
+    rate_from_ratios: float | None
+    ratio_periods: list[float]
+    interval: tuple[float, float]
+    outside_epsilon: float
+    outside_magnitude: float
+    by_source: dict[str, float]
+    corrections: list[Correction]
+    fragility: stats.Lognormal
+    levels: np.ndarray
+    corrected_fragility: np.ndarray
+
+    @property
+    def corrected_median(self) -> float | None:
+        """Sa in g at which the corrected fragility first reaches one half, if it does within `levels`."""
+        above = int(np.argmax(self.corrected_fragility >= 0.5))
+        pair = slice(above - 1, above + 1)
+        return (
+            float(np.exp(np.interp(0.5, self.corrected_fragility[pair], np.log(self.levels[pair]))))
+            if above
+            else None
+        )
+
+
+def find_capacities(tables: Tables, records: RecordSet) -> Capacities:
+    """Each record's first collapse, and its IDA curve up to there."""
+    oscillator, search = model.oscillator(tables), model.search(tables)
+    capacities = collapse.capacity(oscillator, records, search)
+    if standing := int(np.isinf(capacities).sum()):
+        raise InputError(
+            f"oscillator did not collapse under {standing} of the {len(records)} records, up to {search.ceiling:g} "
+            "times yield_sa. Check its ductility, softening and p_delta."
+        )
+    levels = (
+        np.asarray(capacities)[:, None] / (1 + max(search.tolerance, 1e-3)) * np.linspace(0, 1, _IDA_LEVELS)
+    )
+    response = demand.ida(oscillator, records, levels, steps_per_period=search.steps_per_period)
+    sa = spectrum(records, oscillator.period)
+    return Capacities(
+        records, sa, capacities, levels, np.asarray(response.ductility), float(oscillator.collapse_ductility)
+    )
+
+
+def collapse_risk(tables: Tables, ruptures: hazard.Ruptures, found: Capacities) -> CollapseRisk:
+    """The rates of collapse, and how far to trust them."""
+    records, capacities, settings = found.records, found.capacities, tables["collapse"]
+    corrections = _corrections(tables, ruptures, records, capacities)
+    weights = np.array([c.weight for c in corrections])
+    rates = weights * np.array([c.rate for c in corrections])
+    if not rates.sum() > 1e-100:
+        raise InputError(
+            "The collapse rate is too small to compute. Check oscillator.yield_sa, which is in g."
+        )
+    shares, fragility = rates / rates.sum(), collapse.fit_capacities(capacities)
+
+    key, events, magnitudes = jax.random.key(settings["seed"]), records.events, records.scenario.magnitude  # type: ignore[union-attr]
+    draws = [
+        risk.bootstrap_collapse_rate(
+            key, capacities, c.epsilons, events or records.names, c.sa, ruptures, settings["replicates"]
+        )
+        for c in corrections
+    ]
+    pooled = risk.RateBootstrap(
+        jnp.asarray(weights @ [d.rates for d in draws]), jnp.asarray(np.all([d.valid for d in draws], 0))
+    )
+    outside = [
+        risk.extrapolation(c.capacity, c.sa, ruptures, epsilons=c.epsilons, magnitudes=magnitudes)
+        for c in corrections
+    ]
+    causes = [
+        hazard.disaggregate(
+            collapse.DemandOverCapacity(c.sa, c.capacity), ruptures, 1.0, "exceedance"
+        ).by_source
+        for c in corrections
+    ]
+    multiples = _ratio_periods(tables)
+    levels = float(fragility.median) * np.geomspace(0.1, 10, 121)
+    result = CollapseRisk(
+        rate=float(rates.sum()),
+        rate_uncorrected=float(
+            weights @ [risk.collapse_rate_from_ruptures(fragility, c.sa, ruptures) for c in corrections]
+        ),
+        rate_from_ratios=_rate_from_ratios(tables, ruptures, found, corrections, multiples)
+        if multiples
+        else None,
+        ratio_periods=multiples,
+        interval=tuple(pooled.interval(CONFIDENCE).tolist()),
+        outside_epsilon=float(shares @ [part.epsilon for part in outside]),
+        outside_magnitude=float(shares @ [part.magnitude for part in outside]),
+        by_source={name: float(shares @ [cause[name] for cause in causes]) for name in causes[0]},
+        corrections=corrections,
+        fragility=fragility,
+        levels=levels,
+        corrected_fragility=_corrected_fragility(ruptures, corrections, levels),
+    )
+    _warn_of_limits(tables, records, result)
+    return result
+
+
+def collapse_sensitivities(tables: Tables, records: RecordSet) -> list[Sensitivity]:
+    """The response of the corrected rate to the site, the sources and the oscillator."""
+
+    def ln_rate(tables: Tables) -> Array:
+        ruptures = model.mean_ruptures(tables, model.all_ruptures(tables))
+        capacities = collapse.capacity(model.oscillator(tables), records, model.search(tables))
+        return jnp.log(sum(c.weight * c.rate for c in _corrections(tables, ruptures, records, capacities)))
+
+    return sensitivities(ln_rate, tables, ("site", "sources", "oscillator"))
+
+
+def _corrections(
+    tables: Tables, ruptures: hazard.Ruptures, records: RecordSet, capacities: Array
+) -> list[Correction]:
+    corrections = []
+    for name, weight, gmm in model.models(tables):
+        # The hazard and the records' epsilons must come from the same model and component.
+        sa = Sa(gmm, tables["oscillator"]["period"])
+        epsilons = epsilon(records, gmm, sa.periods)
+        capacity = collapse.EpsilonCapacity.fit(capacities, epsilons)
+        rate = risk.collapse_rate_from_ruptures(capacity, sa, ruptures)
+        corrections.append(Correction(name, weight, sa, epsilons, capacity, rate))
+    return corrections
+
+
+def _ratio_periods(tables: Tables) -> list[float]:
+    period, wanted = tables["oscillator"]["period"], tables["collapse"]["ratio_periods"]
+    low, high = model.period_correlation(tables).period_limits
+    kept = [
+        m
+        for m in wanted
+        if model.covered(tables, m * period) and low <= min(m, 1) * period and m * period <= high
+    ]
+    if dropped := [f"{multiple:g} T" for multiple in wanted if multiple not in kept]:
+        warn(
+            f"The cross-check by spectral ratios leaves out {', '.join(dropped)}: the models do not cover it.",
+            RangeWarning,
+        )
+    return kept
+
+
+def _rate_from_ratios(
+    tables: Tables,
+    ruptures: hazard.Ruptures,
+    found: Capacities,
+    corrections: list[Correction],
+    multiples: list[float],
+) -> float:
+    ratios = (
+        spectrum(found.records, np.multiply(multiples, tables["oscillator"]["period"])) / found.sa[:, None]
+    )
+    capacity, between = (
+        collapse.RatioCapacity.fit(found.capacities, ratios, multiples),
+        model.period_correlation(tables),
+    )
+    margins = (collapse.DemandOverCapacity(c.sa, capacity, between) for c in corrections)
+    return sum(
+        float(c.weight * hazard.rate_at(m, ruptures, 1.0)) for c, m in zip(corrections, margins, strict=True)
+    )
+
+
+def _corrected_fragility(
+    ruptures: hazard.Ruptures, corrections: list[Correction], levels: np.ndarray
+) -> np.ndarray:
+    fragilities = np.array([collapse.site_fragility(c.capacity, c.sa, ruptures, levels) for c in corrections])
+    if len(corrections) == 1:
+        return fragilities[0]
+    # Each model counts by how often it produces the level: its weight times |dλ / d ln x|.
+    densities = [
+        c.weight * hazard.rate_at(c.sa, ruptures, levels) * hazard.slope(c.sa, ruptures, levels)
+        for c in corrections
+    ]
+    return np.average(fragilities, axis=0, weights=np.array(densities))
+
+
+def _warn_of_limits(tables: Tables, records: RecordSet, result: CollapseRisk) -> None:
+    notes = [
+        f"{share:.0%} of the collapse rate comes from {what} outside the records' range, so it rests on extrapolation."
+        for what, share in (("epsilons", result.outside_epsilon), ("magnitudes", result.outside_magnitude))
+        if share > _LARGE_SHARE
+    ]
+    longest = tables["oscillator"]["period"] * max(result.ratio_periods, default=1.0)
+    if records.longest_period is not None and (
+        past := int(np.sum(np.asarray(records.longest_period) < longest))
+    ):
+        notes.append(
+            f"{past} of the {len(records)} records are used at {longest:g} s, past their longest usable period."
+        )
+    if tables["records"]["set"] in ("nearfield", "nearfield_pulse"):
+        notes.append(
+            "The correction for epsilon was not developed for pulse-like records, which this set holds."
+        )
+    if any(branch.gmm.component != "arbitrary" for branch in model.models(tables)):
+        notes.append(
+            'Each record is one component, but the hazard is for their average. Use component = "arbitrary".'
+        )
+    if "truncation" in tables["hazard"]:
+        notes.append(
+            "hazard.truncation applies to the hazard curves only. The collapse rates are untruncated."
+        )
+    if tables["oscillator"]["model"] == "deteriorating":
+        notes.append(
+            "A deteriorating spring fails by a jump, so the oscillator's sensitivities have no guarantee."
+        )
+    for note in notes:
+        warn(note, RangeWarning)

@@ -1,0 +1,135 @@
+"""An assessment as the content of `results.json`. `docs/results.md` describes every key."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from jaxseis._version import __version__
+from jaxseis.hazard import Disaggregation, probability_from_rate
+from jaxseis.study.assessment import Assessment
+from jaxseis.study.collapse_risk import CONFIDENCE, Capacities, CollapseRisk, Correction
+from jaxseis.study.site_hazard import HazardLevel, MeasureHazard
+
+FORMAT_VERSION = 1
+
+Document = dict[str, Any]
+
+
+def document(assessment: Assessment) -> Document:
+    """The results in plain dictionaries, lists, text and finite numbers."""
+    hazard, capacities, collapse = assessment.hazard, assessment.capacities, assessment.collapse
+    derivatives = {s.key: s.derivative for s in assessment.sensitivities}
+    return {
+        "format_version": FORMAT_VERSION,
+        "jaxseis_version": __version__,
+        "inputs": assessment.study.inputs,
+        "hazard": {
+            "ruptures": hazard.ruptures.shape[-1],
+            "measures": [_measure(measure) for measure in hazard.measures],
+            "uniform_hazard_spectra": [
+                {"return_period": years, "periods": hazard.spectrum_periods, "sa": spectrum.tolist()}
+                for years, spectrum in zip(
+                    assessment.study.hazard.return_periods, hazard.spectra.T, strict=False
+                )
+            ],
+            "sensitivities": None if collapse else derivatives,
+        },
+        "records": _records(capacities, collapse) if capacities and collapse else [],
+        "collapse": _collapse(capacities, collapse) if capacities and collapse else None,
+        "sensitivities": derivatives if collapse else {},
+        "tornado": [dataclasses.asdict(s) | {"effect": s.effect} for s in assessment.sensitivities],
+        "omitted": assessment.omitted,
+        "warnings": assessment.warnings,
+    }
+
+
+def _measure(measure: MeasureHazard) -> Document:
+    return {
+        "name": measure.name,
+        "unit": measure.unit,
+        "levels": measure.mean.levels.tolist(),
+        "rates": measure.mean.rates.tolist(),
+        "fractiles": [
+            {"fraction": q, "rates": curve.rates.tolist()} for q, curve in measure.fractiles.items()
+        ],
+        "by_source": {name: curve.rates.tolist() for name, curve in measure.by_source.items()},
+        "other_sites": [{"name": name, "rates": curve.rates.tolist()} for name, curve in measure.other_sites],
+        "return_periods": [_level(level) for level in measure.levels],
+    }
+
+
+def _level(level: HazardLevel) -> Document:
+    def means(shares: Disaggregation) -> Document:
+        return {
+            "mean_magnitude": float(shares.mean_magnitude),
+            "mean_r_rup": float(shares.mean_r_rup),
+            "by_source": {name: float(share) for name, share in shares.by_source.items()},
+        }
+
+    return {
+        "return_period": level.return_period,
+        "level": level.level,
+        "slope": level.slope,
+        "curvature": level.curvature,
+        "mean_epsilon_threshold": float(level.exceedance.mean_epsilon_threshold),
+        "mean_epsilon_exceeding": float(level.exceedance.mean_epsilon_exceeding),
+        "mean_epsilon_occurrence": float(level.occurrence.mean_epsilon_occurrence),
+        "exceedance": means(level.exceedance),
+        "occurrence": means(level.occurrence),
+    }
+
+
+def _records(found: Capacities, collapse: CollapseRisk) -> list[Document]:
+    records = found.records
+    known = records.scenario.known if records.scenario else {}
+    numbers = {name: known[name] for name in ("magnitude", "r_rup", "vs30")} | {
+        "sa": found.sa,
+        "capacity": found.capacities,
+    }
+    columns = {"name": records.names, "event": records.events or records.names}
+    columns |= {name: column.tolist() for name, column in numbers.items()}
+    columns["epsilons"] = np.array([correction.epsilons for correction in collapse.corrections]).T.tolist()
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _collapse(found: Capacities, collapse: CollapseRisk) -> Document:
+    lower, upper = collapse.interval
+    return {
+        "rate": collapse.rate,
+        "rate_uncorrected": collapse.rate_uncorrected,
+        "rate_from_ratios": collapse.rate_from_ratios,
+        "ratio_periods": collapse.ratio_periods,
+        "interval": {"lower": lower, "upper": upper, "confidence": CONFIDENCE},
+        "probability_in_50_years": float(probability_from_rate(collapse.rate, 50)),
+        "share_outside_records": {
+            "epsilon": collapse.outside_epsilon,
+            "magnitude": collapse.outside_magnitude,
+        },
+        "by_source": collapse.by_source,
+        "fragility_uncorrected": {
+            "median": float(collapse.fragility.median),
+            "sigma": float(collapse.fragility.sigma),
+        },
+        "fragility": {
+            "median": collapse.corrected_median,
+            "levels": collapse.levels.tolist(),
+            "probabilities": collapse.corrected_fragility.tolist(),
+        },
+        "regressions": [_regression(found, correction) for correction in collapse.corrections],
+    }
+
+
+def _regression(found: Capacities, correction: Correction) -> Document:
+    fit = correction.regression(found.capacities)
+    return {
+        "model": correction.name,
+        "weight": float(correction.weight),
+        "rate": float(correction.rate),
+        "intercept": float(correction.capacity.intercept),
+        "slope": float(correction.capacity.slope),
+        "sigma": float(correction.capacity.sigma),
+        "slope_error": fit.standard_errors.tolist()[1],
+        "slope_p_value": fit.p_values.tolist()[1],
+        "r_squared": float(fit.r_squared),
+    }

@@ -1,0 +1,170 @@
+"""An assessment as one HTML page that needs no other file."""
+
+import base64
+import io
+import math
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import jinja2
+import matplotlib.style
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from jaxseis import plot
+from jaxseis.study import model
+from jaxseis.study.assessment import Assessment
+from jaxseis.study.document import Document
+from jaxseis.study.site_hazard import MeasureHazard
+
+_TORNADO_BARS = 14
+_STYLE = {"font.size": 10, "svg.hashsalt": "jaxseis", "svg.fonttype": "none", "font.family": "sans-serif"}
+
+
+def report(assessment: Assessment, results: Document) -> str:
+    """The page. Whatever the user wrote in the study is escaped."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"scientific": _scientific, "figures": "{:#.3g}".format, "percent": _percent}
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing"
+        )  # the browser draws the text, with its own fonts
+        figures = (
+            _hazard_figures(assessment) | _collapse_figures(assessment) | {"tornado": _tornado(assessment)}
+        )
+    return environment.get_template("report.html").render(
+        results | {"figures": figures, "models": model.models(results["inputs"]), "exp": math.exp}
+    )
+
+
+def _hazard_figures(assessment: Assessment) -> dict[str, Any]:
+    hazard, years = assessment.hazard, assessment.study.hazard.return_periods
+
+    def curves(ax: Axes, measure: MeasureHazard) -> None:
+        common: dict[str, Any] = {"ax": ax, "measure": measure.name, "unit": measure.unit}
+        plot.hazard_curve(
+            measure.mean,
+            label="Mean" if measure.fractiles else "All sources",
+            color="black",
+            lw=2.2,
+            **common,
+        )
+        for index, (fraction, curve) in enumerate(measure.fractiles.items()):
+            dashes = (0, (1 + 3 * index, 2))
+            plot.hazard_curve(
+                curve, label=f"{fraction:.0%} fractile", color="0.35", ls=dashes, lw=1, **common
+            )
+        largest = sorted(measure.by_source, key=lambda name: -measure.levels[-1].exceedance.by_source[name])
+        for name in largest[:6]:
+            plot.hazard_curve(measure.by_source[name], label=name, lw=1.3, **common)
+        ax.plot([level.level for level in measure.levels], [1 / t for t in years], "o", color="black", ms=5)
+        for level in measure.levels:
+            ax.annotate(
+                f"{level.return_period:g} yr",
+                (level.level, 1 / level.return_period),
+                (7, 3),
+                textcoords="offset points",
+            )
+        ax.set_ylim(
+            bottom=min(1e-6, 0.1 / max(years)), top=3 * max(float(measure.mean.rates[0]), 1 / min(years))
+        )
+
+    def sites(ax: Axes, measure: MeasureHazard) -> None:
+        for name, curve in [(assessment.study.site.name, measure.mean), *measure.other_sites]:
+            plot.hazard_curve(curve, ax, label=name, measure=measure.name, unit=measure.unit)
+        ax.set_ylim(bottom=min(1e-6, 0.1 / max(years)))
+
+    def spectra(ax: Axes) -> None:
+        for return_period, spectrum in zip(years, hazard.spectra.T, strict=True):
+            plot.spectrum(hazard.spectrum_periods, spectrum, ax, label=f"{return_period:g} years")
+
+    rarest = years.index(max(years))
+    return {
+        "curves": [_image(curves, measure) for measure in hazard.measures],
+        "sites": [_image(sites, measure) for measure in hazard.measures if measure.other_sites],
+        "disaggregation": [
+            _image(lambda ax, m: plot.disaggregation(m.levels[rarest].exceedance_bins, ax), m)
+            for m in hazard.measures
+        ],
+        "spectra": _image(spectra) if hazard.spectrum_periods else None,
+    }
+
+
+def _collapse_figures(assessment: Assessment) -> dict[str, Any]:
+    found, collapse, measure = assessment.capacities, assessment.collapse, assessment.hazard.measures[0].name
+    if found is None or collapse is None:
+        return {}
+
+    def ida(ax: Axes) -> None:
+        plot.ida_curves(found.ida_levels, found.ida_ductility, found.capacities, ax, measure=measure)
+
+    def regression(ax: Axes, correction: Any) -> None:
+        plot.capacity_against_epsilon(
+            correction.epsilons, found.capacities, correction.capacity, ax, measure=measure
+        )
+
+    def fragilities(ax: Axes) -> None:
+        levels, plain = collapse.levels, collapse.fragility.cdf(collapse.levels)
+        plot.fragility(
+            levels, plain, ax, label="Uncorrected", capacities=found.capacities, measure=measure, ls="--"
+        )
+        plot.fragility(
+            levels, collapse.corrected_fragility, ax, label="Corrected for ε at this site", measure=measure
+        )
+        ax.set_xlim(
+            0,
+            min(
+                levels[-1], 2.2 * max(float(collapse.fragility.median), collapse.corrected_median or math.inf)
+            ),
+        )
+
+    return {
+        "ida": _image(ida),
+        "regressions": [_image(regression, correction) for correction in collapse.corrections],
+        "fragility": _image(fragilities),
+    }
+
+
+def _tornado(assessment: Assessment) -> str:
+    shown = assessment.sensitivities[:_TORNADO_BARS]
+    labels = [
+        f"{s.label:.50}{' *' if s.approximate else ''}  (±{s.change:.3g} {s.unit}".replace(" °", "°").rstrip()
+        + ")"
+        for s in shown
+    ]
+    quantity = "the annual collapse rate" if assessment.collapse else assessment.hazard.measures[0].name
+    height = 1.3 + 0.3 * len(shown)
+    return _image(
+        lambda ax: plot.tornado(labels, [s.effect for s in shown], ax, quantity=quantity), height=height
+    )
+
+
+def _image(draw: Callable[..., Any], *arguments: Any, height: float = 4.2) -> str:
+    """Draw a figure, and return it as the source of an image."""
+    figure, svg = Figure(figsize=(8, height), layout="constrained"), io.BytesIO()
+    draw(figure.subplots(), *arguments)
+    figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+
+
+def _scientific(value: float) -> Markup:
+    mantissa, exponent = f"{value:.2e}".split("e")
+    return Markup("{}&nbsp;×&nbsp;10<sup>{}</sup>").format(mantissa, str(int(exponent)).replace("-", "−"))
+
+
+def _percent(share: float) -> str:
+    return (
+        f"{share:.0%}"
+        if share >= 0.095 or share == 0
+        else f"{100 * share:.2g}%"
+        if share >= 1e-5
+        else "under 0.001%"
+    )

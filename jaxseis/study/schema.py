@@ -1,0 +1,244 @@
+"""The keys, types and defaults of a study file. The library's own classes check the values."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import PydanticCustomError
+
+from jaxseis._checks import suggest
+
+FORMAT_VERSION = 1
+
+Pairs = list[Annotated[list[float], Field(min_length=2, max_length=2)]]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Count = Annotated[int, Field(ge=1, le=500)]
+
+
+class Section(BaseModel):
+    """A table of a study file."""
+
+    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        # This comes first because a misspelt key also shows up as a missing one.
+        for key in data if isinstance(data, dict) else ():
+            if key not in cls.model_fields:
+                hint = suggest(key, cls.model_fields) or f" The keys here are: {', '.join(cls.model_fields)}."
+                raise PydanticCustomError(
+                    "unknown_key", "is not a known key.{hint}", {"key": key, "hint": hint}
+                )
+        return data
+
+
+class Site(Section):
+    name: Name = "Site"
+    longitude: float
+    latitude: float
+    vs30: float
+    vs30_measured: bool = False
+    z1p0: float | None = None
+    z2p5: float | None = None
+
+
+class GroundMotion(Section):
+    model: str = "CB14"
+    region: str = "global"
+    component: str = "arbitrary"
+    weight: float | None = None
+
+
+class SingleMagnitude(Section):
+    kind: Literal["single"]
+    magnitude: float
+
+
+class BValueMagnitudes(Section):
+    kind: Literal["gutenberg-richter", "youngs-coppersmith"]
+    b_value: float
+    min_magnitude: float
+    max_magnitude: float
+
+
+class NormalMagnitudes(Section):
+    kind: Literal["truncated-normal"]
+    mean: float
+    sigma: float
+    min_magnitude: float
+    max_magnitude: float
+
+
+class TabulatedMagnitudes(Section):
+    kind: Literal["tabulated"]
+    magnitudes: list[float]
+    rates: list[float]
+
+
+class SizedSource(Section):
+    """What faults, areas and points share."""
+
+    name: Name
+    magnitudes: Annotated[
+        SingleMagnitude | BValueMagnitudes | NormalMagnitudes | TabulatedMagnitudes,
+        Field(discriminator="kind"),
+    ]
+    rate: float | None = None
+    scaling: Literal["wells-coppersmith", "peer", "point"] = "wells-coppersmith"
+
+
+class Fault(SizedSource):
+    kind: Literal["fault"]
+    trace: Pairs
+    trace_depth: float | None = None
+    dip: float
+    rake: float
+    upper_depth: float
+    lower_depth: float
+    slip_rate: float | None = None
+    rigidity: float = 30.0
+    aspect_ratio: float = 2.0
+    area_sigma: float | None = None
+    depth_weights: Pairs | None = None
+    floating: bool = True
+
+
+class DistributedSource(SizedSource):
+    depth: float | list[float]
+    depth_weights: list[float] | None = None
+    strike: float | list[float] = 0.0
+    dip: float | list[float] = 90.0
+    rake: float | list[float] = 0.0
+    plane_weights: list[float] | None = None
+    upper_depth: float = 0.0
+    lower_depth: float = 15.0
+    aspect_ratio: float = 1.0
+
+
+class Area(DistributedSource):
+    kind: Literal["area"]
+    polygon: Pairs
+
+
+class Point(DistributedSource):
+    kind: Literal["point"]
+    longitude: float
+    latitude: float
+
+
+class Event(Section):
+    kind: Literal["event"]
+    name: Name
+    rate: float
+    magnitude: float
+    r_rup: float | None = None
+    r_jb: float | None = None
+    r_x: float | None = None
+    r_y0: float | None = None
+    rake: float | None = None
+    dip: float | None = None
+    z_tor: float | None = None
+    z_hyp: float | None = None
+    width: float | None = None
+
+
+class SourceModel(Section):
+    name: Name
+    weight: float
+    sources: list[str] = Field(min_length=1)
+
+
+class Resolution(Section):
+    magnitudes: Count = 24
+    along_strike: Count = 32
+    down_dip: Count = 12
+    areas: Count = 7
+    rings: Count = 64
+    sectors: Count = 3
+
+
+class Hazard(Section):
+    measures: list[str] = []
+    return_periods: list[Annotated[float, Field(gt=0)]] = Field([475.0, 2475.0], min_length=1)
+    spectrum_periods: list[float] | None = None
+    levels: list[float] | None = None
+    pgv_levels: list[float] | None = None
+    truncation: float | None = None
+    tails: str = "both"
+    fractiles: list[Annotated[float, Field(gt=0, le=1)]] = [0.16, 0.5, 0.84]
+    correlation: str = "BakerJayaram08"
+    resolution: Resolution = Resolution()
+
+
+class Records(Section):
+    set: Literal["farfield", "nearfield", "nearfield_pulse", "nearfield_no_pulse"] = "farfield"
+
+
+class Oscillator(Section):
+    period: float
+    yield_sa: float
+    hardening: float = 0.0
+    damping: float = 0.05
+    p_delta: float = 0.0
+
+
+class Bilinear(Oscillator):
+    model: Literal["bilinear"]
+
+
+class CappedOscillator(Oscillator):
+    ductility: float
+    softening: float
+
+
+class PeakOriented(CappedOscillator):
+    model: Literal["peak-oriented"]
+
+
+class Deteriorating(CappedOscillator):
+    model: Literal["deteriorating"]
+    gamma_strength: float | None = None
+    gamma_capping: float | None = None
+    gamma_reloading: float | None = None
+    gamma_unloading: float | None = None
+    exponent: float = 1.0
+
+
+class Collapse(Section):
+    rung: float = 0.05
+    tolerance: float = 0.002
+    ratio_periods: list[Annotated[float, Field(gt=0)]] = Field([1.5, 2.0, 3.0], max_length=10)
+    replicates: int = Field(1000, ge=20, le=100_000)
+    seed: int = Field(0, ge=0, lt=2**31)
+
+
+def _peak_oriented_by_default(table: Any) -> Any:
+    return {"model": "peak-oriented"} | table if isinstance(table, dict) else table
+
+
+class Study(Section):
+    """A study file's content, with its defaults filled in. `docs/study.md` describes every key."""
+
+    format_version: Literal[1] = 1
+    title: Name = "Seismic risk study"
+    site: Site
+    other_sites: list[Site] = []
+    ground_motion: GroundMotion | Annotated[list[GroundMotion], Field(min_length=1)] = GroundMotion()
+    sources: list[Annotated[Fault | Area | Point | Event, Field(discriminator="kind")]] = Field(min_length=1)
+    source_models: list[SourceModel] = []
+    hazard: Hazard = Hazard()
+    oscillator: (
+        Annotated[
+            PeakOriented | Bilinear | Deteriorating,
+            Field(discriminator="model"),
+            BeforeValidator(_peak_oriented_by_default),
+        ]
+        | None
+    ) = None
+    records: Records = Records()
+    collapse: Collapse = Collapse()
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        """The study as plain tables and lists, without the keys that are unset."""
+        return self.model_dump(exclude_none=True)

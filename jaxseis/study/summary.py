@@ -1,0 +1,42 @@
+"""The few lines that a run prints."""
+
+from jaxseis.study.document import Document
+
+
+def summary(results: Document) -> str:
+    """The headline results as plain text."""
+    rows = [
+        (f"{measure['name']} at {at['return_period']:g} years", f"{at['level']:#.3g} {measure['unit']}")
+        for measure in results["hazard"]["measures"]
+        for at in measure["return_periods"]
+    ]
+    if collapse := results["collapse"]:
+        interval, outside, ratios = (
+            collapse["interval"],
+            collapse["share_outside_records"],
+            collapse["rate_from_ratios"],
+        )
+        rows += [
+            ("Median capacity of the records", f"{collapse['fragility_uncorrected']['median']:#.3g} g"),
+            ("Collapse rate, corrected for epsilon", f"{collapse['rate']:.2e} a year"),
+            (
+                f"  {interval['confidence']:.0%} interval",
+                f"{interval['lower']:.2e} to {interval['upper']:.2e}",
+            ),
+            ("  probability in 50 years", f"{collapse['probability_in_50_years']:.2%}"),
+            (
+                "  share outside the records' range",
+                f"{outside['epsilon']:.0%} in epsilon, {outside['magnitude']:.0%} in magnitude",
+            ),
+            (
+                "Collapse rate, from spectral ratios",
+                "not computed" if ratios is None else f"{ratios:.2e} a year",
+            ),
+            ("Collapse rate, uncorrected", f"{collapse['rate_uncorrected']:.2e} a year"),
+        ]
+    keys = (s["key"] + (" (approximate)" if s["approximate"] else "") for s in results["tornado"][:3])
+    rows.append(("Most sensitive to", ", ".join(keys)))
+    width = max(len(label) for label, _ in rows)
+    lines = [results["inputs"]["title"], "", *(f"{label:{width}}  {value}" for label, value in rows)]
+    notes = [f"Note: {note}" for note in results["omitted"] + results["warnings"]]
+    return "\n".join(lines + ["", *notes] if notes else lines)
