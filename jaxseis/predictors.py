@@ -65,7 +65,7 @@ class PGV(eqx.Module):
     gmm: AbstractGroundMotionModel
 
     def __init__(self, gmm: AbstractGroundMotionModel) -> None:
-        self.gmm = instance("gmm", gmm, AbstractGroundMotionModel)  # type: ignore[type-abstract]
+        self.gmm = instance("gmm", gmm, AbstractGroundMotionModel)
 
     def __call__(self, scenario: Scenario) -> Lognormal:
         return self.gmm.pgv(scenario)

@@ -130,7 +130,7 @@ class Scenario(eqx.Module):
         """The shape to which the inputs broadcast."""
         return common_shape(**self.known)
 
-    def replace(self, **changes: Numbers | None) -> "Scenario":
+    def replace(self, **changes: Any) -> "Scenario":
         """A copy with some inputs changed."""
         return dataclasses.replace(self, **changes)
 

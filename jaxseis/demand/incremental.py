@@ -41,6 +41,6 @@ def ida(
 
 def own_intensity(oscillator: AbstractOscillator, records: Record | RecordSet) -> Array:
     """Each record's 5%-damped Sa at each oscillator's period, as `[oscillator..., record]`."""
-    instance("oscillator", oscillator, AbstractOscillator)  # type: ignore[type-abstract]
+    instance("oscillator", oscillator, AbstractOscillator)
     sa = intensity(records, jnp.broadcast_to(oscillator.period, oscillator.shape))
     return jnp.moveaxis(sa, 0, -1) if isinstance(records, RecordSet) else sa

@@ -73,7 +73,7 @@ class BinnedDisaggregation(eqx.Module):
             return self
         if (self.epsilon_kind == "motion") != (higher is not None):
             raise InputError(
-                "must be given for bins of the motions' own epsilon, and left out for bins of threshold epsilon.",
+                "must be given for bins of the motions' own epsilon, and for no others.",
                 argument="higher",
             )
         if higher is None:

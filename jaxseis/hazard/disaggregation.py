@@ -157,7 +157,7 @@ def _disaggregate(
             jnp.broadcast_shapes(level.shape, terms.rate.shape[:-1])
         except ValueError:
             raise InputError(
-                f"must broadcast with the sites and periods {terms.rate.shape[:-1]}, got shape {level.shape}.",
+                f"must broadcast with the sites and periods {terms.rate.shape[:-1]}, got {level.shape}.",
                 argument="level",
             ) from None
         known = ruptures.scenario.with_estimates().known

@@ -112,7 +112,6 @@ class AbstractDistributedSource(AbstractSource):
 
     @property
     def total_rate(self) -> Array:
-        """Earthquakes a year, of all modelled magnitudes."""
         return activity(self.seismicity.rate, self.seismicity.magnitudes)
 
     def discretise(self, position: Array, resolution: Resolution) -> tuple[Array, Scenario]:

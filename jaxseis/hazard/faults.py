@@ -5,7 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from jaxseis._checks import Numbers, concrete, instance, real, require
+from jaxseis._checks import Numbers, concrete, core, instance, real, require
 from jaxseis._numerics import cos_degrees, norm, ratio, sin_degrees
 from jaxseis.errors import InputError
 from jaxseis.hazard.magnitudes import AbstractMagnitudes
@@ -15,6 +15,7 @@ from jaxseis.hazard.sources import (
     AbstractSource,
     Resolution,
     activity,
+    anonymous,
     checked_depths,
     checked_rate,
     checked_shape,
@@ -98,7 +99,7 @@ class FaultSource(AbstractSource):
         self.trace_depth = None if trace_depth is None else real("trace_depth", trace_depth, ndim=0)
         self.dip, self.rake = checked_input("dip", dip, ndim=0), checked_input("rake", rake, ndim=0)
         self.upper_depth, self.lower_depth = checked_depths(upper_depth, lower_depth)
-        self.magnitudes = instance("magnitudes", magnitudes, AbstractMagnitudes)  # type: ignore[type-abstract]
+        self.magnitudes = instance("magnitudes", magnitudes, AbstractMagnitudes)
         if slip_rate is None:
             self.slip_rate, self.rate = None, checked_rate(rate, magnitudes)
         elif rate is None:
@@ -126,12 +127,7 @@ class FaultSource(AbstractSource):
 
     @property
     def total_rate(self) -> Array:
-        """Earthquakes a year, of all modelled magnitudes."""
-        if self.slip_rate is None:
-            return activity(self.rate, self.magnitudes)
-        # GPa · km² · mm is 1e12 N·m. Logarithms keep the gradient within the range of float32.
-        per_moment = jnp.exp(np.log(1e12) - jnp.log(self.magnitudes.moment_per_event()))
-        return self.rigidity * self.length * self.width * self.slip_rate * per_moment
+        return _total_rate(anonymous(self))
 
     def discretise(self, position: Array, resolution: Resolution) -> tuple[Array, Scenario]:
         # The axes are magnitude, area, along strike and down dip.
@@ -187,6 +183,15 @@ class FaultSource(AbstractSource):
         return median * 10 ** (self.area_sigma * z), weights / weights.sum()
 
 
+@core
+def _total_rate(fault: FaultSource) -> Array:
+    if fault.slip_rate is None:
+        return activity(fault.rate, fault.magnitudes)
+    # GPa · km² · mm is 1e12 N·m. Logarithms keep the gradient within the range of float32.
+    per_moment = jnp.exp(np.log(1e12) - jnp.log(fault.magnitudes.moment_per_event()))
+    return fault.rigidity * fault.length * fault.width * fault.slip_rate * per_moment
+
+
 def _along_strike(surface: Surface, length: Array, count: int) -> tuple[Array, Array]:
     """Where ruptures start, and their shares: the midpoint rule in asinh of the distance from the site."""
     along, across = surface.site_coordinates(jnp.zeros(()), surface.length)
@@ -220,8 +225,8 @@ def _checked_trace(trace: Numbers) -> Array:
         steps[:, 0] *= np.cos(np.radians(points[:, 1].mean()))
         if (stalled := np.flatnonzero(steps @ steps.sum(0) <= 0)).size:
             raise InputError(
-                f"must run from one end of the fault to the other, but point {stalled[0] + 1} repeats the one "
-                "before it or turns back. Remove it, or split the fault in two.",
+                f"must run from one end of the fault to the other, but point {stalled[0] + 1} repeats "
+                "the one before it or turns back. Remove it, or split the fault in two.",
                 argument="trace",
             )
     return trace

@@ -160,7 +160,7 @@ def _never_rising(rates: Array) -> Array:
     if given is not None and lowest is not None and np.any(rose := given > lowest * (1 + _ROUNDING) + 1e-30):
         worst = np.max(given[rose] / lowest[rose]) - 1
         warn(
-            f"The hazard curve rises at {rose.sum()} of its points, by up to {worst:.1%}. It was made monotone.",
+            f"The hazard curve rose at {rose.sum()} points by up to {worst:.1%}, and was made monotone.",
             RepairWarning,
         )
     return jnp.where(rates > envelope, envelope, rates)

@@ -123,7 +123,7 @@ class GutenbergRichter(AbstractMagnitudeDensity):
 
 
 class TruncatedNormal(AbstractMagnitudeDensity):
-    """A normal distribution of magnitude with this `mean` and standard deviation `sigma`, cut at both ends."""
+    """A normal distribution with this `mean` and standard deviation `sigma`, cut at both ends."""
 
     mean: Array
     sigma: Array

@@ -1,6 +1,5 @@
 """A table of ruptures: the form in which every analysis takes its earthquakes."""
 
-import copy
 import math
 from collections.abc import Mapping, Sequence
 
@@ -13,7 +12,7 @@ from jax import Array, lax
 from jaxseis._checks import Numbers, choice, common_shape, core, instance, real
 from jaxseis.errors import InputError
 from jaxseis.hazard.site import Site
-from jaxseis.hazard.sources import AbstractSource, Resolution
+from jaxseis.hazard.sources import AbstractSource, Resolution, anonymous
 from jaxseis.scenario import Scenario
 
 
@@ -58,9 +57,9 @@ class Ruptures(eqx.Module):
         if not sources:
             raise InputError("must hold at least one source.", argument="sources")
         for source in sources:
-            instance("each source", source, AbstractSource)  # type: ignore[type-abstract]
+            instance("each source", source, AbstractSource)
         position = instance("site", site, Site).longitude, site.latitude
-        tables = [_columns(_anonymous(source), *position, resolution or Resolution()) for source in sources]
+        tables = [_columns(anonymous(source), *position, resolution or Resolution()) for source in sources]
         names = (source.name or f"source {index}" for index, source in enumerate(sources))
         counts = (table["rate"].shape[-1] for table in tables)
         return cls(*_joined(tables, site.soil), list(zip(names, counts, strict=True)))
@@ -83,13 +82,6 @@ class Ruptures(eqx.Module):
     def total_rate(self) -> Array:
         """Earthquakes a year, for each site. No level of shaking is exceeded more often."""
         return jnp.broadcast_to(self.rate, self.shape).sum(-1)
-
-
-def _anonymous(source: AbstractSource) -> AbstractSource:
-    """The source without its name, so that all sources of one kind share a compilation."""
-    source = copy.copy(source)
-    object.__setattr__(source, "name", None)
-    return source
 
 
 @core

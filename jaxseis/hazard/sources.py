@@ -1,7 +1,9 @@
 """What every seismic source has in common, and the simplest source."""
 
 import abc
+import copy
 import dataclasses
+from typing import TypeVar
 
 import equinox as eqx
 import jax.numpy as jnp
@@ -47,6 +49,11 @@ class AbstractSource(eqx.Module):
 
     name: eqx.AbstractVar[str | None]
 
+    @property
+    @abc.abstractmethod
+    def total_rate(self) -> Array:
+        """Earthquakes a year, of all modelled magnitudes."""
+
     @abc.abstractmethod
     def discretise(self, position: Array, resolution: Resolution) -> tuple[Array, Scenario]:
         """Annual rates and scenarios of the ruptures, as seen from one (longitude, latitude).
@@ -77,8 +84,22 @@ class CharacteristicEvent(AbstractSource):
         self.rate = real("rate", rate, at_least=0, unit="a year", ndim=0)
         self.name = name
 
+    @property
+    def total_rate(self) -> Array:
+        return self.rate
+
     def discretise(self, position: Array, resolution: Resolution) -> tuple[Array, Scenario]:
         return self.rate, self.scenario.with_estimates().replace(vs30_measured=None)
+
+
+Source = TypeVar("Source", bound=AbstractSource)
+
+
+def anonymous(source: Source) -> Source:
+    """The source without its name, so that all sources of one kind share a compilation."""
+    source = copy.copy(source)
+    object.__setattr__(source, "name", None)
+    return source
 
 
 def checked_depths(upper_depth: Numbers, lower_depth: Numbers) -> tuple[Array, Array]:
@@ -91,7 +112,7 @@ def checked_depths(upper_depth: Numbers, lower_depth: Numbers) -> tuple[Array, A
 
 def checked_rate(rate: Numbers | None, magnitudes: AbstractMagnitudes) -> Array | None:
     """Convert an activity rate. Only a table of rates may go without one."""
-    instance("magnitudes", magnitudes, AbstractMagnitudes)  # type: ignore[type-abstract]
+    instance("magnitudes", magnitudes, AbstractMagnitudes)
     if rate is not None:
         return real("rate", rate, at_least=0, unit="a year", ndim=0)
     if not isinstance(magnitudes, TabulatedMagnitudes):
@@ -104,7 +125,7 @@ def checked_rate(rate: Numbers | None, magnitudes: AbstractMagnitudes) -> Array 
 def checked_shape(scaling: AbstractScaling | None, aspect_ratio: Numbers) -> tuple[AbstractScaling, Array]:
     """Convert the two things that give a rupture its dimensions."""
     return (
-        instance("scaling", scaling or WellsCoppersmith94(), AbstractScaling),  # type: ignore[type-abstract]
+        instance("scaling", scaling or WellsCoppersmith94(), AbstractScaling),
         real("aspect_ratio", aspect_ratio, above=0, ndim=0),
     )
 

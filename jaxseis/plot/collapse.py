@@ -69,7 +69,7 @@ def fragility(
 ) -> Axes:
     """Probability of collapse against intensity in g, with the counted fractions of any `capacities`."""
     ax = prepared(ax, f"{measure} (g)", "Probability of collapse")
-    (curve,) = ax.plot(levels, probabilities, **{"linewidth": 2} | line)
+    (curve,) = ax.plot(levels, probabilities, **line)
     if capacities is not None:
         counted = (np.arange(np.size(capacities)) + 0.5) / np.size(capacities)
         ax.plot(np.sort(capacities), counted, "o", color=curve.get_color(), ms=3.5, label="Records, counted")

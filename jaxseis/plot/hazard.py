@@ -34,7 +34,8 @@ def hazard_curve(
 def spectrum(periods: ArrayLike, sa: ArrayLike, ax: Axes | None = None, **line: Any) -> Axes:
     """`sa[..., period]` in g against periods in s. Other keywords style the lines."""
     ax = prepared(ax, "Period (s)", "Sa (g)")
-    ax.plot(periods, np.reshape(sa, (-1, np.size(periods))).T, **{"marker": "."} | line)
+    line.setdefault("marker", ".")
+    ax.plot(periods, np.reshape(sa, (-1, np.size(periods))).T, **line)
     ax.set_xlim(left=0, auto=None)
     ax.set_ylim(bottom=0, auto=None)
     legend(ax)
@@ -60,10 +61,7 @@ def disaggregation(bins: BinnedDisaggregation, ax: Axes | None = None) -> Axes:
                 ax.scatter(
                     distances[j], magnitudes[i], diameter**2, color=colour, marker=_slice(start, end), lw=0
                 )
-    i, j = np.unravel_index(totals.argmax(), totals.shape)
-    ax.annotate(
-        f"{totals.max():.0%}", (distances[j], magnitudes[i]), (22, 0), textcoords="offset points", va="center"
-    )
+    ax.text(1.02, 0.02, f"Largest circle:\n{totals.max():.0%} of the total", transform=ax.transAxes)
     ax.set_xlim(0, 1.1 * distances[shown[:, 1].max()] + distances[0])
     ax.set_ylim(magnitudes[0] - 0.3, magnitudes[-1] + 0.3)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from jaxseis.errors import InputError
@@ -14,7 +14,7 @@ from jaxseis.plot.axes import COLOURS, prepared
 def tornado(
     labels: Sequence[str], effects: ArrayLike, ax: Axes | None = None, *, quantity: str = "the result"
 ) -> Axes:
-    """Bars for a rise and a fall in each input, largest first. `effects` are changes in ln(result) for the rise."""
+    """Bars for a rise and a fall in each input. `effects` are the changes in ln(result) for a rise."""
     effects = np.asarray(effects, dtype=float)
     if effects.shape != (len(labels),):
         raise InputError(
@@ -26,7 +26,13 @@ def tornado(
     ax.barh(rows, -effects[order], 0.65, color=COLOURS[0], label="Input lowered")
     ax.axvline(0, color="black", lw=0.8)
     ax.set_yticks(rows, [labels[index] for index in order], parse_math=False)
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda effect, _: f"×{np.exp(effect):.2f}"))
+    reach = max(np.abs(effects).max(initial=0), 0.01)
+    factors = [f for f in MaxNLocator(3, steps=[1, 2, 2.5, 5, 10]).tick_values(1, np.exp(reach)) if f > 1]
+    ticks = {0.0: "1"} | {
+        sign * np.log(f): f"{word}{f:g}" for f in factors for sign, word in ((1, "×"), (-1, "÷"))
+    }
+    ax.set_xticks(list(ticks), list(ticks.values()))
+    ax.set_xlim(-1.08 * reach, 1.08 * reach)
     ax.grid(axis="y", visible=False)
     ax.margins(y=0.02)
     ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)

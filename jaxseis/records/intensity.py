@@ -49,7 +49,7 @@ def intensity(records: Record | RecordSet, periods: Numbers) -> Array:
 
 
 def epsilon(records: RecordSet, gmm: SpectralModel, periods: Numbers) -> Array:
-    """By how many standard deviations each unscaled record's ln Sa exceeds the model's, as `[record, period]`.
+    """Standard deviations by which each unscaled record's ln Sa exceeds the model's, as `[record, period]`.
 
     A record is one component, so use the model with `component="arbitrary"`, here and in the hazard.
     """

@@ -54,7 +54,8 @@ class RecordSet(eqx.Module):
 
     Example:
         >>> wave = jnp.sin(jnp.arange(500) / 10)
-        >>> records = js.records.RecordSet.stack([js.records.Record(wave, 0.01), js.records.Record(wave[:300], 0.02)])
+        >>> pair = [js.records.Record(wave, 0.01), js.records.Record(wave[:300], 0.02)]
+        >>> records = js.records.RecordSet.stack(pair)
         >>> len(records), records[1].length
         (2, 300)
     """

@@ -90,7 +90,7 @@ def bootstrap_collapse_rate(
 def extrapolation(
     capacity: EpsilonCapacity, sa: Predictor, ruptures: Ruptures, *, epsilons: Numbers, magnitudes: Numbers
 ) -> Extrapolation:
-    """Shares of the ε-corrected collapse rate from outside the range of the records' epsilons and magnitudes."""
+    """Shares of the ε-corrected collapse rate from outside the records' epsilons and magnitudes."""
     instance("capacity", capacity, EpsilonCapacity)
     records = real("epsilons", epsilons, ndim=1), real("magnitudes", magnitudes, ndim=1)
     return jax.tree.map(finite, _extrapolation(capacity, sa, checked(sa, ruptures), *records))

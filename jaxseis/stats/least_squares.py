@@ -103,7 +103,7 @@ def _linear(x: Array, y: Array, weights: Array) -> LinearFit:
     pivots = jnp.abs(jnp.diag(jnp.linalg.qr(lax.stop_gradient(design), mode="r")))
     collinear = pivots.min() < 30 * jnp.finfo(x.dtype).eps
     status = jnp.where(freedom <= 0, Status.TOO_FEW_POINTS, jnp.where(collinear, Status.COLLINEAR, Status.OK))
-    q, r = jnp.linalg.qr(jnp.where(status == Status.OK, design, jnp.eye(*design.shape)))
+    q, r = jnp.linalg.qr(jnp.where(status == Status.OK, design, jnp.eye(len(y), variables)))
 
     inverse = ratio(solve_triangular(r, jnp.eye(variables)), size[:, None])
     slopes = _product(inverse, _product(q.T, response))

@@ -75,8 +75,8 @@ class DeterioratingSpring(AbstractSpring):
         failed = (s.failed > 0) | (self._strength(this, this.reach) <= 0)
         force = jnp.where(failed, 0.0, force)
         work = s.work + 0.5 * (s.force + force) * step
-        flags = {"loading": loading.astype(x.dtype), "failed": failed.astype(x.dtype)}
-        return s._replace(x=x, force=force, this=this, work=work, **flags)
+        loading, failed = loading.astype(x.dtype), failed.astype(x.dtype)
+        return s._replace(x=x, force=force, this=this, work=work, loading=loading, failed=failed)
 
     def _turn(self, s: _State) -> _State:
         y, w = s.sign * s.x, s.sign * s.force

@@ -108,7 +108,7 @@ def _narrow(run: Runs, low: Array, high: Array, *, rung: Array, tolerance: Array
         levels = (window.low + width * fractions).at[-1].set(window.high)
         _, collapsed = simulate(run._replace(drive=run.drive * jnp.exp(levels)))
         first = jnp.argmax(collapsed)
-        # A window that holds no boundary moves on. One that was narrow widens again, up to the ladder's rungs.
+        # A window that holds no boundary moves on. A narrow one widens again, up to the ladder's rungs.
         stride = (_LANES - 1) * jnp.minimum(width, rung)
         cases = [~collapsed.any(), first == 0]
         low = jnp.select(cases, [window.high, window.low - stride], levels[first - 1])

@@ -71,7 +71,7 @@ def checked_runs(
     oscillator: AbstractOscillator, series: tuple[Any, ...], scale: Array, steps_per_period: float
 ) -> tuple[Runs, tuple[int, ...]]:
     """Convert the arguments of an analysis, and give the shape `[oscillator..., record...]`."""
-    instance("oscillator", oscillator, AbstractOscillator)  # type: ignore[type-abstract]
+    instance("oscillator", oscillator, AbstractOscillator)
     series = checked_series(*series)
     shape = oscillator.shape + series[0].shape[:-1]
     full = shape + (scale.shape[-1:] or (1,))

@@ -3,6 +3,11 @@
 import dataclasses
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import jax
+import jax.numpy as jnp
 
 from jaxseis.errors import JaxseisWarning, MissingExtraError
 from jaxseis.io import load_p695
@@ -13,6 +18,7 @@ from jaxseis.study.collapse_risk import (
     collapse_sensitivities,
     find_capacities,
 )
+from jaxseis.study.model import Tables
 from jaxseis.study.schema import Study
 from jaxseis.study.sensitivities import Sensitivity
 from jaxseis.study.site_hazard import SiteHazard, hazard_sensitivities, site_hazard
@@ -53,29 +59,40 @@ def assess(study: Study, progress: Callable[[str], None] = lambda stage: None) -
     for warning in caught:
         if not issubclass(warning.category, JaxseisWarning):
             warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
-    ours = (str(warning.message) for warning in caught if issubclass(warning.category, JaxseisWarning))
-    return dataclasses.replace(result, warnings=list(dict.fromkeys(ours)))
+    ours = {str(warning.message) for warning in caught if issubclass(warning.category, JaxseisWarning)}
+    return dataclasses.replace(result, warnings=sorted(ours))
 
 
 def _run(study: Study, progress: Callable[[str], None]) -> Assessment:
-    tables, records, omitted = study.inputs, None, []
-    progress("Hazard and disaggregation")
-    hazard = site_hazard(tables)
+    tables, capacities, omitted = study.inputs, None, []
     if study.oscillator is not None:
-        progress("Loading records")
         try:
             records = load_p695(study.records.set)
         except MissingExtraError as error:
             omitted.append(f"Left out: the IDA, the collapse rates and their sensitivities. {error}")
-    if records is None:
-        progress("Sensitivities of the hazard")
-        return Assessment(study, hazard, None, None, hazard_sensitivities(tables), omitted, [])
+        else:
+            progress(f"IDA under {len(records)} records")
+            capacities = find_capacities(tables, records)
 
-    progress(f"IDA under {len(records)} records")
-    capacities = find_capacities(tables, records)
-    progress("Collapse rates and bootstrap")
-    collapse = collapse_risk(tables, hazard.ruptures, capacities)
-    progress("Sensitivities of the collapse rate")
-    return Assessment(
-        study, hazard, capacities, collapse, collapse_sensitivities(tables, records), omitted, []
-    )
+    # Most of a run is compilation, and the gradient's takes as long as all the rest, so it runs beside it.
+    with ThreadPoolExecutor(1) as worker:
+        job = hazard_sensitivities if capacities is None else partial(collapse_sensitivities, records=records)
+        sensitivities = worker.submit(_in_same_precision(job), tables)
+        progress("Hazard and disaggregation")
+        hazard, collapse = site_hazard(tables), None
+        if capacities is not None:
+            progress("Collapse rates and bootstrap")
+            collapse = collapse_risk(tables, hazard.ruptures, capacities)
+        progress("Sensitivities")
+        return Assessment(study, hazard, capacities, collapse, sensitivities.result(), omitted, [])
+
+
+def _in_same_precision(job: Callable[[Tables], list[Sensitivity]]) -> Callable[[Tables], list[Sensitivity]]:
+    """Carry this thread's choice of float64 over to the thread that runs a job."""
+    enabled = jnp.result_type(float) == jnp.float64
+
+    def run(tables: Tables) -> list[Sensitivity]:
+        with jax.enable_x64(enabled):
+            return job(tables)
+
+    return run

@@ -56,7 +56,7 @@ class CollapseRisk:
     Attributes:
         rate: Corrected for epsilon.
         rate_uncorrected: From `fragility` alone.
-        rate_from_ratios: Corrected by spectral ratios instead. None if the models cover none of their periods.
+        rate_from_ratios: Corrected by spectral ratios instead. None if no ratio can be predicted.
         ratio_periods: The multiples of the period that it used.
         interval: Of `rate`, from a bootstrap by earthquake.
         outside_epsilon: Share of `rate` from epsilons beyond the records' range.
@@ -98,8 +98,8 @@ def find_capacities(tables: Tables, records: RecordSet) -> Capacities:
     capacities = collapse.capacity(oscillator, records, search)
     if standing := int(np.isinf(capacities).sum()):
         raise InputError(
-            f"oscillator did not collapse under {standing} of the {len(records)} records, up to {search.ceiling:g} "
-            "times yield_sa. Check its ductility, softening and p_delta."
+            f"oscillator did not collapse under {standing} of the {len(records)} records, up to "
+            f"{search.ceiling:g} times yield_sa. Check its ductility, softening and p_delta."
         )
     levels = (
         np.asarray(capacities)[:, None] / (1 + max(search.tolerance, 1e-3)) * np.linspace(0, 1, _IDA_LEVELS)
@@ -202,7 +202,7 @@ def _ratio_periods(tables: Tables) -> list[float]:
     ]
     if dropped := [f"{multiple:g} T" for multiple in wanted if multiple not in kept]:
         warn(
-            f"The cross-check by spectral ratios leaves out {', '.join(dropped)}: the models do not cover it.",
+            f"The cross-check by spectral ratios leaves out {', '.join(dropped)}, beyond the models' range.",
             RangeWarning,
         )
     return kept
@@ -244,7 +244,7 @@ def _corrected_fragility(
 
 def _warn_of_limits(tables: Tables, records: RecordSet, result: CollapseRisk) -> None:
     notes = [
-        f"{share:.0%} of the collapse rate comes from {what} outside the records' range, so it rests on extrapolation."
+        f"{share:.0%} of the collapse rate comes from {what} outside the records' range, by extrapolation."
         for what, share in (("epsilons", result.outside_epsilon), ("magnitudes", result.outside_magnitude))
         if share > _LARGE_SHARE
     ]
@@ -253,7 +253,7 @@ def _warn_of_limits(tables: Tables, records: RecordSet, result: CollapseRisk) ->
         past := int(np.sum(np.asarray(records.longest_period) < longest))
     ):
         notes.append(
-            f"{past} of the {len(records)} records are used at {longest:g} s, past their longest usable period."
+            f"{past} of the {len(records)} records are used at {longest:g} s, past their usable period."
         )
     if tables["records"]["set"] in ("nearfield", "nearfield_pulse"):
         notes.append(

@@ -87,7 +87,7 @@ def _records(found: Capacities, collapse: CollapseRisk) -> list[Document]:
         "sa": found.sa,
         "capacity": found.capacities,
     }
-    columns = {"name": records.names, "event": records.events or records.names}
+    columns: Document = {"name": records.names, "event": records.events or records.names}
     columns |= {name: column.tolist() for name, column in numbers.items()}
     columns["epsilons"] = np.array([correction.epsilons for correction in collapse.corrections]).T.tolist()
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -76,8 +76,7 @@ def at_key(key: str, *, whole: bool = False) -> Iterator[None]:
 def check_values(tables: Tables) -> None:
     """Build every part of a study, so that a mistake shows before any work starts."""
     sites(tables)
-    sources(tables)
-    source_models(tables)
+    _check_return_periods(tables)
     if "oscillator" in tables:
         _check_collapse(tables)
     measures(tables)
@@ -214,6 +213,19 @@ def search(tables: Tables) -> structures.Search:
     """The settings of the search for collapse."""
     with at_key("collapse"):
         return structures.Search(rung=tables["collapse"]["rung"], tolerance=tables["collapse"]["tolerance"])
+
+
+def _check_return_periods(tables: Tables) -> None:
+    rates = {source.name: float(source.total_rate) for source in sources(tables)}
+    total = sum(weight * rates[name] for weight, names in source_models(tables) for name in set(names))
+    shortest = min(tables["hazard"]["return_periods"])
+    if total == 0:
+        raise InputError("sources produce no earthquakes. Give one of them a rate or slip_rate above 0.")
+    if shortest * total <= 1:
+        raise InputError(
+            f"hazard.return_periods must be longer than {1 / total:.4g} years, the mean time between "
+            f"earthquakes of any size, got {shortest:g}. No level is exceeded that often."
+        )
 
 
 def _check_collapse(tables: Tables) -> None:

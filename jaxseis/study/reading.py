@@ -59,7 +59,8 @@ def parse(text: str, origin: str = "study") -> Study:
     version = tables.get("format_version", FORMAT_VERSION)
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
-            f"{origin}: format_version is {version}, and this jaxseis reads up to {FORMAT_VERSION}. Upgrade jaxseis."
+            f"{origin}: format_version is {version}, and this jaxseis reads up to {FORMAT_VERSION}. "
+            "Upgrade jaxseis."
         )
     try:
         study = Study.model_validate(tables)

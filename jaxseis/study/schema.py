@@ -159,7 +159,7 @@ class Resolution(Section):
 
 class Hazard(Section):
     measures: list[str] = []
-    return_periods: list[Annotated[float, Field(gt=0)]] = Field([475.0, 2475.0], min_length=1)
+    return_periods: list[Annotated[float, Field(gt=0)]] = Field(default=[475.0, 2475.0], min_length=1)
     spectrum_periods: list[float] | None = None
     levels: list[float] | None = None
     pgv_levels: list[float] | None = None
@@ -207,9 +207,9 @@ class Deteriorating(CappedOscillator):
 class Collapse(Section):
     rung: float = 0.05
     tolerance: float = 0.002
-    ratio_periods: list[Annotated[float, Field(gt=0)]] = Field([1.5, 2.0, 3.0], max_length=10)
-    replicates: int = Field(1000, ge=20, le=100_000)
-    seed: int = Field(0, ge=0, lt=2**31)
+    ratio_periods: list[Annotated[float, Field(gt=0)]] = Field(default=[1.5, 2.0, 3.0], max_length=10)
+    replicates: int = Field(default=1000, ge=20, le=100_000)
+    seed: int = Field(default=0, ge=0, lt=2**31)
 
 
 def _peak_oriented_by_default(table: Any) -> Any:

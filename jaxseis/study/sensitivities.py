@@ -109,7 +109,9 @@ def sensitivities(
     chosen = [path for path in paths if path[0] in sections and _field(path) in KINDS]
 
     def of_inputs(inputs: list[Array]) -> Array:
-        return ln_result(structure.unflatten((values | dict(zip(chosen, inputs, strict=True))).values()))
+        return ln_result(
+            jax.tree.unflatten(structure, (values | dict(zip(chosen, inputs, strict=True))).values())
+        )
 
     gradient = jax.grad(of_inputs)([values[path] for path in chosen])
     found = []

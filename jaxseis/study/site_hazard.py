@@ -9,7 +9,6 @@ import numpy as np
 from jax import Array
 
 from jaxseis import hazard
-from jaxseis.errors import InputError
 from jaxseis.predictors import Predictor, Sa
 from jaxseis.study import model
 from jaxseis.study.model import Measure, Tables
@@ -67,7 +66,7 @@ def site_hazard(tables: Tables) -> SiteHazard:
     """Curves, levels, disaggregation and uniform hazard spectra."""
     at_sites = [model.all_ruptures(tables, site) for site in range(1 + len(tables["other_sites"]))]
     mean = model.mean_ruptures(tables, at_sites[0])
-    rates = _rates(tables, mean)
+    rates = 1 / np.array(tables["hazard"]["return_periods"])
     periods = model.spectrum_periods(tables)
     # One period at a time, so that the spectrum shares its compilation with the measures.
     trees = (_tree(tables, [Sa(m.gmm, period) for m in model.models(tables)], mean) for period in periods)
@@ -85,18 +84,6 @@ def hazard_sensitivities(tables: Tables) -> list[Sensitivity]:
         return jnp.log(_tree(tables, predictors, ruptures).level_at(rate, *model.truncation(tables)))
 
     return sensitivities(ln_level, tables, ("site", "sources"))
-
-
-def _rates(tables: Tables, ruptures: hazard.Ruptures) -> np.ndarray:
-    years, total = np.array(tables["hazard"]["return_periods"]), float(np.sum(ruptures.rate))
-    if total == 0:
-        raise InputError("sources produce no earthquakes. Give one of them a rate or slip_rate above 0.")
-    if years.min() * total <= 1:
-        raise InputError(
-            f"hazard.return_periods must be longer than {1 / total:.4g} years, the mean time between earthquakes "
-            f"of any size, got {years.min():g}. No level is exceeded that often."
-        )
-    return 1 / years
 
 
 def _tree(tables: Tables, predictors: list[Predictor], ruptures: hazard.Ruptures) -> hazard.LogicTree:

@@ -39,4 +39,4 @@ def summary(results: Document) -> str:
     width = max(len(label) for label, _ in rows)
     lines = [results["inputs"]["title"], "", *(f"{label:{width}}  {value}" for label, value in rows)]
     notes = [f"Note: {note}" for note in results["omitted"] + results["warnings"]]
-    return "\n".join(lines + ["", *notes] if notes else lines)
+    return "\n".join([*lines, "", *notes] if notes else lines)

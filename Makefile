@@ -1,0 +1,36 @@
+# Every target builds the environment that it needs in .venv. Choose the interpreter with PYTHON=python3.13.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: example test lint bench clean
+
+example: .venv/installed
+	$(BIN)/jaxseis assess --out results
+
+test: .venv/group-test
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint: .venv/group-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# OpenSeesPy needs the system's BLAS and LAPACK: libblas3 and liblapack3 on Debian.
+bench: .venv/group-bench
+	$(BIN)/python benchmarks/oscillator_step.py
+
+clean:
+	rm -rf .venv build dist .*_cache
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("jaxseis needs Python 3.11 or later.")'
+	$(PYTHON) -m venv .venv
+	$(INSTALL) "pip>=25.1"
+	$(INSTALL) --editable ".[p695]"
+	touch $@
+
+.venv/group-%: .venv/installed
+	$(INSTALL) --group $*
+	touch $@

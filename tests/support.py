@@ -1,0 +1,72 @@
+"""Helpers for the tests."""
+
+import csv
+from pathlib import Path
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+
+import jaxseis as js
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+
+def shared(name):
+    """The path of a reference file that is kept beside the repository. The test skips without it."""
+    if not (SHARED / name).exists():
+        pytest.skip(f"the reference data ../shared/{name} is not distributed with jaxseis")
+    return SHARED / name
+
+
+def read_table(name, text=()):
+    """A reference table as a record array. Columns are numbers, with NaN for blanks, unless they are text."""
+    with shared(name).open(newline="", encoding="utf-8") as file:
+        header, *rows = csv.reader(file)
+
+    def column(name, cells):
+        try:
+            return np.array(cells) if name in text else np.array([float(cell or "nan") for cell in cells])
+        except ValueError:
+            return np.array(cells)
+
+    return np.rec.fromarrays(list(map(column, header, zip(*rows, strict=True))), names=header)
+
+
+def central_difference(function, x, step):
+    return (function(x + step) - function(x - step)) / (2 * step)
+
+
+def assert_gradient(function, inputs, step=1e-6, rtol=1e-4, atol=1e-7):
+    """Reverse-mode derivatives of `function(**inputs)` match central differences, and none is zero."""
+    gradient = jax.grad(lambda inputs: function(**inputs))(inputs)
+    for name, value in inputs.items():
+        expected = central_difference(lambda x, name=name: function(**inputs | {name: x}), value, step)
+        assert expected != 0, name
+        np.testing.assert_allclose(gradient[name], expected, rtol=rtol, atol=atol, err_msg=name)
+
+
+def assert_finite(tree):
+    assert all(np.isfinite(leaf).all() for leaf in jax.tree.leaves(tree))
+
+
+def fixed_motion(ln_median=0.0, sigma=0.6):
+    """A predictor that ignores the scenario."""
+    return lambda scenario: js.Lognormal(jnp.full(scenario.shape, ln_median), sigma)
+
+
+def one_rupture(rate=0.01, **changes):
+    return js.hazard.Ruptures(rate, js.Scenario(**{"magnitude": 7.0, "r_rup": 10.0, "vs30": 400.0} | changes))
+
+
+def synthetic_record(seed, samples=1200, dt=0.01):
+    """Smoothed noise under an envelope, with a peak of 0.4 g."""
+    noise = np.convolve(np.random.default_rng(seed).normal(size=samples), np.hanning(15), "same")
+    motion = noise * np.sin(np.linspace(0, np.pi, samples)) ** 2
+    return js.records.Record(0.4 * motion / np.abs(motion).max(), dt)
+
+
+def synthetic_records():
+    shapes = [(1200, 0.01), (700, 0.02), (1000, 0.01)]
+    return js.records.RecordSet.stack([synthetic_record(seed, *shape) for seed, shape in enumerate(shapes)])
