@@ -79,7 +79,7 @@ class SaProduct(eqx.Module):
     Example:
         >>> ratio = js.SaProduct(js.gmm.CB14(), periods=[2.0, 1.0], powers=[1, -1])
         >>> print(f"{ratio(js.Scenario(magnitude=7.0, r_rup=10.0, vs30=760.0)).median:.2f}")
-        0.40
+        0.46
     """
 
     sa: Sa
@@ -94,7 +94,7 @@ class SaProduct(eqx.Module):
         correlation: AbstractCorrelation | None = None,
     ) -> None:
         self.correlation = correlation or BakerJayaram08()
-        self.sa = Sa(gmm, self.correlation.check_periods(real("periods", periods, ndim=1)))
+        self.sa = Sa(gmm, self.correlation.check_periods(Sa(gmm, real("periods", periods, ndim=1)).periods))
         self.powers = real("powers", powers, ndim=1)
         if not self.powers.size or self.powers.shape != self.sa.periods.shape:
             raise InputError(

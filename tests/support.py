@@ -1,7 +1,11 @@
 """Helpers for the tests."""
 
+import contextlib
 import csv
+import io
+import sys
 from pathlib import Path
+from unittest import mock
 
 import jax
 import jax.numpy as jnp
@@ -9,6 +13,7 @@ import numpy as np
 import pytest
 
 import jaxseis as js
+from jaxseis import cli
 
 SHARED = Path(__file__).parents[2] / "shared"
 
@@ -70,3 +75,16 @@ def synthetic_record(seed, samples=1200, dt=0.01):
 def synthetic_records():
     shapes = [(1200, 0.01), (700, 0.02), (1000, 0.01)]
     return js.records.RecordSet.stack([synthetic_record(seed, *shape) for seed, shape in enumerate(shapes)])
+
+
+def run_command(*arguments):
+    """Run `jaxseis` in this process. Returns its status, standard output and standard error."""
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        mock.patch.object(sys, "argv", ["jaxseis", *map(str, arguments)]),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+        pytest.raises(SystemExit) as stop,
+    ):
+        cli.main()
+    return stop.value.code, out.getvalue(), err.getvalue()

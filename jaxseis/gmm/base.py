@@ -51,6 +51,8 @@ class AbstractGroundMotionModel(eqx.Module):
     largest_magnitudes: ClassVar[Mapping[str, float]] = {}
     """Lower ceilings on the magnitude for "reverse" and "normal" ruptures."""
     regions: ClassVar[tuple[str, ...]] = ("global",)
+    has_own_arbitrary: ClassVar[bool] = False
+    """Whether `_predict` itself gives the arbitrary component."""
 
     def __init__(self, *, region: str = "global", component: str = "average") -> None:
         self.region = choice("region", region, self.regions)
@@ -88,9 +90,9 @@ class AbstractGroundMotionModel(eqx.Module):
 
     @property
     def period_range(self) -> tuple[float, float]:
-        """The shortest and longest period of Sa, in s."""
+        """The shortest and longest period of Sa, in s. Both are 0 for a model of PGA alone."""
         periods = self._table.spectral_periods
-        return float(periods[0]), float(periods[-1])
+        return (float(periods[0]), float(periods[-1])) if periods.size else (PGA, PGA)
 
     @property
     def has_pgv(self) -> bool:
@@ -100,17 +102,18 @@ class AbstractGroundMotionModel(eqx.Module):
     def check_periods(self, periods: Numbers, name: str = "periods") -> Array:
         """Convert periods to an array, and refuse any that the model does not cover."""
         shortest, longest = self.period_range
+        covered = f"lie within {self.name}'s range of {shortest:g} to {longest:g} s, or be 0 for PGA"
         return require(
             name,
             as_array(name, periods),
             lambda t: (t == PGA) | ((t >= shortest * (1 - 1e-6)) & (t <= longest * (1 + 1e-6))),
-            must=f"lie within {self.name}'s range of {shortest:g} to {longest:g} s, or be 0 for PGA",
+            must=covered if longest else f"be 0, since {self.name} predicts PGA alone",
         )
 
     def check(self, scenario: Scenario) -> Scenario:
         """Return the scenario. Refuse one that lacks an input, and warn of one outside the model's range."""
         known = instance("scenario", scenario, Scenario).known
-        if "vs30" in self.inputs and "vs30" not in known:
+        if self._needs_vs30 and "vs30" not in known:
             raise InputError(f"is needed by {self.name}. Give it in m/s.", argument="vs30")
         values = {name: value for name in known if (value := concrete(known[name])) is not None}
         for name, (low, high) in self.ranges.items():
@@ -137,12 +140,12 @@ class AbstractGroundMotionModel(eqx.Module):
     def _predict(self, c: Row, s: Inputs) -> Lognormal:
         """The motion for one row of the table."""
 
-    def _basin_depths(self, vs30: Array) -> dict[str, Array]:
+    def _basin_depths(self, vs30: Array, z1p0: Array | None) -> dict[str, Array]:
         """The basin depths in km that the model assumes when they are unknown."""
         return {}
 
     def _as_arbitrary(self, motion: Lognormal, periods: Array) -> Lognormal:
-        """Add the scatter between components. A model with its own does so in `_predict` instead.
+        """Add the scatter between components to φ.
 
         Baker and Cornell (2006) give their correlation from 0.05 to 5 s. Its value at 0.05 s stands in for
         PGA, and that at 1 s for PGV.
@@ -151,6 +154,10 @@ class AbstractGroundMotionModel(eqx.Module):
         sigma = motion.sigma * jnp.sqrt(2 / (1 + rho))
         phi = None if motion.tau is None else root(sigma**2 - motion.tau**2)
         return Lognormal(motion.ln_median, sigma, motion.tau, phi)
+
+    @property
+    def _needs_vs30(self) -> bool:
+        return "vs30" in self.inputs
 
     @property
     def _table(self) -> Table:
@@ -178,14 +185,14 @@ def check_models(tree: Any, scenario: Scenario) -> Scenario:
 
 @core
 def _with_defaults(model: AbstractGroundMotionModel, scenario: Scenario) -> Scenario:
-    basin = {} if scenario.vs30 is None else model._basin_depths(scenario.vs30)
+    basin = {} if scenario.vs30 is None else model._basin_depths(scenario.vs30, scenario.z1p0)
     return Scenario(**basin | scenario.with_estimates().known)
 
 
 def _predict(model: AbstractGroundMotionModel, scenario: Scenario, rows: Array) -> Lognormal:
     """The motion at each of `rows`, with the row axis first."""
     known = _with_defaults(model, scenario).known
-    inputs = Inputs(**{name: known[name] for name in model.inputs})
+    inputs = Inputs(**{name: known.get(name) for name in model.inputs})
 
     def one(row: Array) -> Lognormal:
         motion = model._predict(model._row(row), inputs)
@@ -203,10 +210,18 @@ def _spectral_acceleration(model: AbstractGroundMotionModel, scenario: Scenario,
         return jnp.moveaxis(lower + weight * (upper - lower), 0, -1).reshape(scenario.shape + periods.shape)
 
     motion = jax.tree.map(blend, _predict(model, scenario, rows[0]), _predict(model, scenario, rows[1]))
-    return model._as_arbitrary(motion, periods) if model.component == "arbitrary" else motion
+    return _for_component(model, motion, periods)
 
 
 @core
 def _peak_velocity(model: AbstractGroundMotionModel, scenario: Scenario) -> Lognormal:
     motion = jax.tree.map(lambda x: x[0], _predict(model, scenario, jnp.zeros(1, dtype=int)))
-    return model._as_arbitrary(motion, jnp.asarray(PGV)) if model.component == "arbitrary" else motion
+    return _for_component(model, motion, jnp.asarray(PGV))
+
+
+def _for_component(model: AbstractGroundMotionModel, motion: Lognormal, periods: Array) -> Lognormal:
+    return (
+        motion
+        if model.component == "average" or model.has_own_arbitrary
+        else model._as_arbitrary(motion, periods)
+    )

@@ -8,8 +8,7 @@ from jax import Array
 
 from jaxseis._numerics import cos_degrees, hinge, ramp, ratio, root
 from jaxseis.gmm.base import AbstractGroundMotionModel, Inputs, Row
-from jaxseis.gmm.terms import deep_basin, soil_nonlinearity
-from jaxseis.scenario import is_normal, is_reverse
+from jaxseis.gmm.terms import by_mechanism, deep_basin, soil_nonlinearity, with_pga_floor
 from jaxseis.stats import Lognormal
 
 
@@ -22,11 +21,12 @@ class CB14(AbstractGroundMotionModel):
     Example:
         >>> motion = js.gmm.CB14()(js.Scenario(magnitude=7.0, r_rup=10.0, vs30=760.0), 1.0)
         >>> print(f"{motion.median:.3f} g, sigma {motion.sigma:.3f}")
-        0.189 g, sigma 0.720
+        0.194 g, sigma 0.720
     """
 
     table_name: ClassVar[str] = "cb14"
     average_component: ClassVar[str] = "RotD50"
+    has_own_arbitrary: ClassVar[bool] = True
     regions: ClassVar[tuple[str, ...]] = ("global", "california", "china", "italy", "japan")
     inputs: ClassVar[tuple[str, ...]] = (
         "magnitude", "r_rup", "r_jb", "r_x", "rake", "dip", "z_tor", "z_hyp", "width", "vs30", "z2p5",
@@ -50,13 +50,12 @@ class CB14(AbstractGroundMotionModel):
         # nonlinear, so the motion passed for it has no effect.
         stiff = jnp.asarray(1100.0)
         rock = jnp.exp(
-            ln_source_pga + self._site(pga, stiff, self._basin_depths(stiff)["z2p5"], jnp.ones(()))
+            ln_source_pga + self._site(pga, stiff, self._basin_depths(stiff, None)["z2p5"], jnp.ones(()))
         )
 
         ln_median = self._source_and_path(c, s) + self._site(c, s.vs30, s.z2p5, rock)
         ln_pga = ln_source_pga + self._site(pga, s.vs30, s.z2p5, rock)
-        floored = (c.period > 0) & (c.period < 0.25)
-        ln_median = jnp.where(floored, jnp.maximum(ln_median, ln_pga), ln_median)
+        ln_median = with_pga_floor(ln_median, ln_pga, c.period, c.period < 0.25)
 
         alpha = c.k2 * soil_nonlinearity(rock, s.vs30 / c.k1, 1.88, 1.18)[1]
         (tau, phi), (tau_pga, phi_pga) = _rock_deviations(c, s), _rock_deviations(pga, s)
@@ -70,7 +69,7 @@ class CB14(AbstractGroundMotionModel):
         m = s.magnitude
         magnitude = c.c0 + c.c1 * m + c.c2 * hinge(m - 4.5) + c.c3 * hinge(m - 5.5) + c.c4 * hinge(m - 6.5)
         spreading = (c.c5 + c.c6 * m) * 0.5 * jnp.log(s.r_rup**2 + c.c7**2)
-        mechanism = (c.c8 * is_reverse(s.rake) + c.c9 * is_normal(s.rake)) * ramp(m - 4.5)
+        mechanism = by_mechanism(s.rake, 0.0, c.c8, c.c9) * ramp(m - 4.5)
         depth = jnp.clip(s.z_hyp - 7, 0, 13) * (c.c17 + (c.c18 - c.c17) * ramp(m - 5.5))
         dip = c.c19 * s.dip * ramp(5.5 - m)
         regional = {"china": c.dc20_CH, "italy": c.dc20_JI, "japan": c.dc20_JI}.get(self.region, 0.0)
@@ -87,12 +86,9 @@ class CB14(AbstractGroundMotionModel):
             basin += c.c15 * jnp.minimum(z2p5 - 1, 0)
         return shallow + basin
 
-    def _basin_depths(self, vs30: Array) -> dict[str, Array]:
+    def _basin_depths(self, vs30: Array, z1p0: Array | None) -> dict[str, Array]:
         intercept, slope = (5.359, 1.102) if self.region == "japan" else (7.089, 1.144)  # eq. 33 and 34
         return {"z2p5": jnp.exp(intercept - slope * jnp.log(vs30))}
-
-    def _as_arbitrary(self, motion: Lognormal, periods: Array) -> Lognormal:
-        return motion
 
 
 def _hanging_wall(c: Row, s: Inputs) -> Array:

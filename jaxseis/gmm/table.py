@@ -30,6 +30,8 @@ class Table(NamedTuple):
 
     def bracket(self, periods: Array) -> tuple[Array, Array]:
         """Rows on either side of each period, `[2, period]`, and the upper row's weight, linear in ln T."""
+        if not self.spectral_periods.size:
+            return jnp.full((2, periods.size), self.pga_row), jnp.zeros_like(periods)
         known = jnp.asarray(self.spectral_periods)
         is_pga = periods == PGA
         periods = jnp.where(is_pga, known[0], periods)

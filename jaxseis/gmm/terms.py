@@ -1,11 +1,14 @@
 """Terms that several ground-motion models have in common."""
 
 import math
+from itertools import pairwise
 
 import jax.numpy as jnp
 from jax import Array
+from jax.typing import ArrayLike
 
-from jaxseis._numerics import hinge
+from jaxseis._numerics import hinge, ramp
+from jaxseis.scenario import is_normal, is_reverse
 
 
 def soil_nonlinearity(rock: Array, velocity: Array, c: Array | float, n: float) -> tuple[Array, Array]:
@@ -30,3 +33,32 @@ def soil_nonlinearity(rock: Array, velocity: Array, c: Array | float, n: float) 
 def deep_basin(z2p5: Array) -> Array:
     """The deep-basin shape of Campbell and Bozorgnia (2008, 2014), before its coefficients."""
     return -math.exp(-0.75) * jnp.expm1(-0.25 * hinge(z2p5 - 3))
+
+
+def by_mechanism(rake: Array, strike_slip: ArrayLike, reverse: ArrayLike, normal: ArrayLike) -> Array:
+    """The value for a rake's class of mechanism."""
+    return jnp.where(is_reverse(rake), reverse, jnp.where(is_normal(rake), normal, strike_slip))
+
+
+def piecewise_linear(x: Array, knots: tuple[float, ...], values: tuple[ArrayLike, ...]) -> Array:
+    """Straight lines between knots, and constant beyond them."""
+    pieces = zip(pairwise(knots), pairwise(map(jnp.asarray, values)), strict=True)
+    return sum(
+        ((y1 - y0) * ramp((x - x0) / (x1 - x0)) for (x0, x1), (y0, y1) in pieces), jnp.asarray(values[0])
+    )
+
+
+def with_pga_floor(ln_median: Array, ln_pga: Array, period: Array, short: Array) -> Array:
+    """Keep Sa at `short` periods from falling below PGA."""
+    return jnp.where(short & (period > 0), jnp.maximum(ln_median, ln_pga), ln_median)
+
+
+def typical_z1p0(vs30: Array, corner: float, power: int, decay: float) -> Array:
+    """The form in which the NGA-West2 models give the depth to 1.0 km/s, in km."""
+    offset = (corner / 1360) ** power
+    return 0.001 * (((vs30 / 1360) ** power + offset) / (1 + offset)) ** (-decay / power)
+
+
+def chiou_youngs_z1p0(vs30: Array, region: str) -> Array:
+    """The mean depth to 1.0 km/s of Chiou and Youngs (2014), in km."""
+    return typical_z1p0(vs30, *((412.39, 2, 5.23) if region == "japan" else (570.94, 4, 7.15)))

@@ -5,7 +5,7 @@ import math
 
 import equinox as eqx
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
 from jaxseis._checks import Numbers, real, require
 from jaxseis.errors import InputError
@@ -76,6 +76,19 @@ class AbstractMagnitudeDensity(AbstractMagnitudes):
     """
 
     min_magnitude: eqx.AbstractVar[Array]
+    max_magnitude: eqx.AbstractVar[Array]
+
+    def binned(self, width: float) -> TabulatedMagnitudes:
+        """The probabilities in fixed bins from `min_magnitude` up, to compare with programs that use bins.
+
+        The result has no gradient in the limits, and no moment from below `min_magnitude`.
+        """
+        low, high = (float(lax.stop_gradient(x)) for x in (self.min_magnitude, self.max_magnitude))
+        count = math.ceil((high - low) / float(real("width", width, at_least=1e-4, ndim=0)) - 1e-3)
+        edges = jnp.minimum(low + width * jnp.arange(count + 1), high)
+        magnitudes, weights = gauss_legendre(edges[:-1], edges[1:], 8)
+        rates = jnp.sum(weights * self._density(magnitudes), axis=-1)
+        return TabulatedMagnitudes((edges[:-1] + edges[1:]) / 2, rates / rates.sum())
 
     @abc.abstractmethod
     def _density(self, magnitude: Array) -> Array:

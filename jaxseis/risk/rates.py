@@ -58,7 +58,7 @@ def collapse_rate_from_ruptures(capacity: Capacity, sa: Predictor, ruptures: Rup
         >>> sa = js.Sa(js.gmm.CB14(component="arbitrary"), 1.0)
         >>> capacity = js.collapse.EpsilonCapacity(intercept=0.0, slope=0.3, sigma=0.35)
         >>> print(f"{js.risk.collapse_rate_from_ruptures(capacity, sa, ruptures):.1e}")
-        1.6e-04
+        2.2e-04
     """
     return rate_at(DemandOverCapacity(sa, capacity), ruptures, 1.0)
 

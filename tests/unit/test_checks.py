@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -42,9 +43,16 @@ def test_a_warning_points_at_the_callers_line():
     assert caught[0].filename == __file__
 
 
-def test_checks_can_be_left_out_for_export(monkeypatch):
-    monkeypatch.setenv("EQX_ON_ERROR", "off")
-    assert "callback" not in jax.jit(lambda x: median(x)).lower(5.0).as_text()
+def test_without_run_time_checks_a_gradient_lowers_for_cuda():
+    code = (
+        "import jax, jaxseis as js\n"
+        "def capacity(period):\n"
+        "    oscillator = js.structures.PeakOriented(period=period, yield_sa=0.2, ductility=4, softening=0.1)\n"
+        "    return js.collapse.capacity(oscillator, js.records.Record([0.0, 1.0, -1.0], 0.1))\n"
+        "text = jax.export.export(jax.jit(jax.grad(capacity)), platforms=['cuda'])(1.0).mlir_module()\n"
+        "assert 'xla_cpu' not in text"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True, env=os.environ | {"EQX_ON_ERROR": "nan"})
 
 
 def test_importing_changes_no_setting_and_loads_no_edge_library():

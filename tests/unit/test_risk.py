@@ -31,7 +31,7 @@ def test_the_worked_example_of_haselton_et_al():
 def test_capacities_are_fitted_by_the_moments_of_their_logarithms():
     fragility = js.collapse.fit_capacities(np.exp([0.0, 1.0, 2.0]))
     assert_allclose([fragility.ln_median, fragility.sigma], [1, 1])
-    with pytest.raises(js.InputError, match="got inf at index 1. A record that never collapsed"):
+    with pytest.raises(js.InputError, match=r"got inf at index 1. A record that never collapsed"):
         js.collapse.fit_capacities([1.0, np.inf, 2.0])
 
 
@@ -105,7 +105,7 @@ def test_the_rate_from_spectral_ratios_matches_simulated_spectra():
 
 
 def test_ratios_beyond_the_models_periods_are_refused():
-    with pytest.raises(js.InputError, match="CB14's range of 0.01 to 10 s.*got 12"):
+    with pytest.raises(js.InputError, match=r"CB14's range of 0.01 to 10 s.*got 12"):
         DemandOverCapacity(js.Sa(js.gmm.CB14(), 4.0), RatioCapacity([3.0], 0.0, [0.1], 0.2))
 
 

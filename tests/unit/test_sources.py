@@ -61,6 +61,13 @@ def test_slip_rates_balance_as_in_the_peer_tests(magnitudes, expected, precision
     assert_allclose(source.total_rate, expected, rtol=1e-4)
 
 
+def test_fixed_bins_hold_the_exact_probabilities():
+    table = gutenberg_richter(1.0, 5.25).binned(0.1)
+    exceeding = 10 ** -np.array([0, 0.1, 0.2, 0.25])
+    assert_allclose(table.magnitudes, [5.05, 5.15, 5.225])
+    assert_allclose(table.rates, -np.diff(exceeding) / (1 - exceeding[-1]))
+
+
 def test_the_projection_keeps_distances_and_bearings(precision):
     centre, points = (
         np.array([179.9, 50.0]),
@@ -195,7 +202,7 @@ def test_polar_cells_match_a_fine_grid_over_a_concave_polygon(shift, direction):
     corners = np.array([-20 - 15j, 30 - 20j, 5 + 2j, 25 + 30j, -15 + 20j])[::direction] + shift
     grid = (np.linspace(-20, 30, 801) + 1j * np.linspace(-20, 30, 801)[:, None]).ravel() + shift
     grid = grid[Path(np.c_[corners.real, corners.imag]).contains_points(np.c_[grid.real, grid.imag])]
-    points, shares = jax.jit(polar_cells, static_argnums=(1, 2))(jnp.asarray(corners), 64, 3)
+    points, shares = jax.jit(polar_cells, static_argnums=(1, 2))(jnp.asarray(corners), 64, 8)
     for function in (lambda z: 1 / (5 + np.abs(z)) ** 2, lambda z: np.abs(z.real), lambda z: z.real > 0):
         assert_allclose(np.sum(shares * function(points)), function(grid).mean(), rtol=5e-3, atol=1e-9)
 
