@@ -76,8 +76,8 @@ def edited(old, new):
         ("# truncation = 3.0", 'measures = ["Sd(1)"]', 'hazard.measures.0 must be like "PGA"'),
         ("[1.5, 2.0, 3.0]", "[1.0]", "collapse.ratio_periods must differ from 1"),
         (
-            "[ground_motion]",
-            "[[ground_motion]]\nweight = 0.5\n[[ground_motion]]",
+            "\n[ground_motion]",
+            "\n[[ground_motion]]\nweight = 0.5\n[[ground_motion]]",
             "ground_motion.1.weight is missing",
         ),
         (
