@@ -181,9 +181,9 @@ def main(folder: Path) -> None:
     jax.config.update("jax_enable_x64", True)
     print("| case | values | outside the allowance | main values | all values |\n" + "| --- " * 5 + "|")
     for name, case in cases(folder).items():
-        outcome = compare(name, case, folder)
+        values, failures, main, overall = compare(name, case, folder)
         print(
-            f"| {name} | {outcome.values} | {outcome.failures} | {outcome.main:.1%} | {outcome.overall:.1%} |",
+            f"| {name} | {values} | {failures} | {main:.1%} | {overall:.1%} |",
             flush=True,
         )
 

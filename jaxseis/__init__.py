@@ -7,7 +7,7 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from jaxseis import collapse, correlation, demand, gmm, hazard, records, risk, stats, structures
+from jaxseis import collapse, correlation, demand, gmm, hazard, ppe, records, risk, stats, structures
 from jaxseis._version import __version__
 from jaxseis.errors import InputError, JaxseisWarning, MissingExtraError, RangeWarning, RepairWarning
 from jaxseis.predictors import PGA, PGV, AverageSa, Predictor, Sa, SaProduct
@@ -39,6 +39,7 @@ __all__ = [
     "hazard",
     "io",
     "plot",
+    "ppe",
     "records",
     "risk",
     "stats",

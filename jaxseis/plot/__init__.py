@@ -2,11 +2,13 @@
 
 from jaxseis.plot.collapse import capacity_against_epsilon, fragility, ida_curves
 from jaxseis.plot.hazard import disaggregation, hazard_curve, spectrum
+from jaxseis.plot.response import drift_profile
 from jaxseis.plot.sensitivity import tornado
 
 __all__ = [
     "capacity_against_epsilon",
     "disaggregation",
+    "drift_profile",
     "fragility",
     "hazard_curve",
     "ida_curves",

@@ -11,6 +11,7 @@ import jax.numpy as jnp
 
 from jaxseis.errors import JaxseisWarning, MissingExtraError
 from jaxseis.io import load_p695
+from jaxseis.study.building_response import BuildingResponse, building_response
 from jaxseis.study.collapse_risk import (
     Capacities,
     CollapseRisk,
@@ -31,6 +32,7 @@ class Assessment:
     Attributes:
         study: Its inputs.
         hazard: The hazard at the site.
+        building: None without a building.
         capacities: None without an oscillator or without records.
         collapse: None in the same cases.
         sensitivities: Of the corrected collapse rate. Where there is none, of the first measure's level at
@@ -41,6 +43,7 @@ class Assessment:
 
     study: Study
     hazard: SiteHazard
+    building: BuildingResponse | None
     capacities: Capacities | None
     collapse: CollapseRisk | None
     sensitivities: list[Sensitivity]
@@ -79,12 +82,15 @@ def _run(study: Study, progress: Callable[[str], None]) -> Assessment:
         job = hazard_sensitivities if capacities is None else partial(collapse_sensitivities, records=records)
         sensitivities = worker.submit(_in_same_precision(job), tables)
         progress("Hazard and disaggregation")
-        hazard, collapse = site_hazard(tables), None
+        hazard, building, collapse = site_hazard(tables), None, None
+        if study.building is not None:
+            progress("Building response")
+            building = building_response(tables, hazard.ruptures)
         if capacities is not None:
             progress("Collapse rates and bootstrap")
             collapse = collapse_risk(tables, hazard.ruptures, capacities)
         progress("Sensitivities")
-        return Assessment(study, hazard, capacities, collapse, sensitivities.result(), omitted, [])
+        return Assessment(study, hazard, building, capacities, collapse, sensitivities.result(), omitted, [])
 
 
 def _in_same_precision(job: Callable[[Tables], list[Sensitivity]]) -> Callable[[Tables], list[Sensitivity]]:

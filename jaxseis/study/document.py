@@ -8,6 +8,7 @@ import numpy as np
 from jaxseis._version import __version__
 from jaxseis.hazard import Disaggregation, probability_from_rate
 from jaxseis.study.assessment import Assessment
+from jaxseis.study.building_response import BuildingResponse
 from jaxseis.study.collapse_risk import CONFIDENCE, Capacities, CollapseRisk, Correction
 from jaxseis.study.site_hazard import HazardLevel, MeasureHazard
 
@@ -35,6 +36,8 @@ def document(assessment: Assessment) -> Document:
             ],
             "sensitivities": None if collapse else derivatives,
         },
+        "building": assessment.building
+        and _building(assessment.building, assessment.study.hazard.return_periods),
         "records": _records(capacities, collapse) if capacities and collapse else [],
         "collapse": _collapse(capacities, collapse) if capacities and collapse else None,
         "sensitivities": derivatives if collapse else {},
@@ -77,6 +80,28 @@ def _level(level: HazardLevel) -> Document:
         "mean_epsilon_occurrence": float(level.occurrence.mean_epsilon_occurrence),
         "exceedance": means(level.exceedance),
         "occurrence": means(level.occurrence),
+    }
+
+
+def _building(building: BuildingResponse, years: list[float]) -> Document:
+    shares = building.disaggregation
+    columns = building.levels | {
+        "story_drifts": building.story_drifts.T,
+        "mean_magnitude": np.asarray(shares.mean_magnitude),
+        "mean_r_rup": np.asarray(shares.mean_r_rup),
+    }
+    return {
+        "periods": building.modes.periods.tolist(),
+        "curves": {
+            name: {"levels": c.levels.tolist(), "rates": c.rates.tolist()}
+            for name, c in building.curves.items()
+        },
+        "return_periods": [
+            {"return_period": return_period}
+            | {name: column[index].tolist() for name, column in columns.items()}
+            | {"by_source": {name: share.tolist()[index] for name, share in shares.by_source.items()}}
+            for index, return_period in enumerate(years)
+        ],
     }
 
 

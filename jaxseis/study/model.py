@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from jax import Array
 
-from jaxseis import correlation, gmm, hazard, structures
+from jaxseis import correlation, gmm, hazard, ppe, structures
 from jaxseis._checks import choice, fractions
 from jaxseis.errors import InputError
 from jaxseis.hazard.hazard_curve import checked_levels
@@ -39,6 +39,7 @@ _OSCILLATORS: dict[str, Any] = {
     "deteriorating": structures.Deteriorating,
 }
 _SPECTRUM_PERIODS = (0.0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0)
+_RESPONSE_KEYS = ("method", "combination", "epistemic_variance")
 _NUMBER = r"\s*(\d*\.?\d+)\s*"
 
 
@@ -79,6 +80,9 @@ def check_values(tables: Tables) -> None:
     _check_return_periods(tables)
     if "oscillator" in tables:
         _check_collapse(tables)
+    if "building" in tables:
+        for branch in models(tables):
+            response(tables, modes(tables), ppe.MaxDrift, branch.gmm)
     measures(tables)
     spectrum_periods(tables)
     with at_key("hazard"):
@@ -207,6 +211,39 @@ def oscillator(tables: Tables) -> structures.AbstractOscillator:
     """The structure."""
     with at_key("oscillator"):
         return _OSCILLATORS[tables["oscillator"]["model"]](**_without(tables["oscillator"], "model"))
+
+
+def modes(tables: Tables) -> structures.Modes:
+    """The building's modes: as many as the study says, or else three, or all that the user listed."""
+    kind, count = tables["building"]["model"], tables["building"].get("modes")
+    given = _without(tables["building"], "model", "modes", *_RESPONSE_KEYS)
+    most = {
+        "flexural-shear": math.inf,
+        "shear": len(np.atleast_1d(given.get("masses", 0))),
+        "modal": len(given.get("periods", ())),
+    }[kind]
+    if count is not None and count > most:
+        raise InputError(f"building.modes must be at most the {most} that the building has, got {count}.")
+    with at_key("building"):
+        if kind == "modal":
+            listed = structures.Modes(**given)
+            return structures.Modes(
+                listed.periods[:count], listed.shapes[:count], listed.story_heights, listed.masses
+            )
+        building = structures.ShearBuilding if kind == "shear" else structures.FlexuralShearBuilding
+        return building(**given).modes(count or int(min(3, most)))
+
+
+def response(
+    tables: Tables,
+    modes: structures.Modes,
+    kind: type[ppe.AbstractResponse],
+    model: gmm.AbstractGroundMotionModel,
+) -> ppe.AbstractResponse:
+    """A predictor of the building's response, with the study's settings."""
+    settings, between = {key: tables["building"][key] for key in _RESPONSE_KEYS}, period_correlation(tables)
+    with at_key("building"):
+        return kind(modes, model, correlation=between, draws=2000, **settings)
 
 
 def search(tables: Tables) -> structures.Search:

@@ -4,16 +4,18 @@ import base64
 import io
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import jinja2
 import matplotlib.style
+import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from jaxseis import plot
+from jaxseis.hazard import HazardCurve
 from jaxseis.study import model
 from jaxseis.study.assessment import Assessment
 from jaxseis.study.document import Document
@@ -38,7 +40,10 @@ def report(assessment: Assessment, results: Document) -> str:
             "ignore", "Glyph .* missing"
         )  # the browser draws the text, with its own fonts
         figures = (
-            _hazard_figures(assessment) | _collapse_figures(assessment) | {"tornado": _tornado(assessment)}
+            _hazard_figures(assessment)
+            | _building_figures(assessment)
+            | _collapse_figures(assessment)
+            | {"tornado": _tornado(assessment)}
         )
     return environment.get_template("report.html").render(
         results | {"figures": figures, "models": model.models(results["inputs"]), "exp": math.exp}
@@ -65,17 +70,7 @@ def _hazard_figures(assessment: Assessment) -> dict[str, Any]:
         largest = sorted(measure.by_source, key=lambda name: -measure.levels[-1].exceedance.by_source[name])
         for name in largest[:6]:
             plot.hazard_curve(measure.by_source[name], label=name, lw=1.3, **common)
-        ax.plot([level.level for level in measure.levels], [1 / t for t in years], "o", color="black", ms=5)
-        for level in measure.levels:
-            ax.annotate(
-                f"{level.return_period:g} yr",
-                (level.level, 1 / level.return_period),
-                (7, 3),
-                textcoords="offset points",
-            )
-        ax.set_ylim(
-            bottom=min(1e-6, 0.1 / max(years)), top=3 * max(float(measure.mean.rates[0]), 1 / min(years))
-        )
+        _mark_return_periods(ax, [level.level for level in measure.levels], years, measure.mean)
 
     def sites(ax: Axes, measure: MeasureHazard) -> None:
         for name, curve in [(assessment.study.site.name, measure.mean), *measure.other_sites]:
@@ -96,6 +91,37 @@ def _hazard_figures(assessment: Assessment) -> dict[str, Any]:
         ],
         "spectra": _image(spectra) if hazard.spectrum_periods else None,
     }
+
+
+def _building_figures(assessment: Assessment) -> dict[str, Any]:
+    building, years = assessment.building, assessment.study.hazard.return_periods
+    if building is None:
+        return {}
+
+    def curves(ax: Axes) -> None:
+        for name, label in (("max_drift", "Maximum story drift"), ("roof_drift", "Roof drift")):
+            curve = building.curves[name]
+            plot.hazard_curve(
+                HazardCurve(100 * curve.levels, curve.rates), ax, measure="Drift ratio", unit="%", label=label
+            )
+        drifts = 100 * building.levels["max_drift"]
+        _mark_return_periods(ax, drifts, years, building.curves["max_drift"])
+        ax.set_xlim(drifts.min() / 100, drifts.max() * 10)
+
+    def profiles(ax: Axes) -> None:
+        for return_period, drifts in zip(years, building.story_drifts.T, strict=True):
+            plot.drift_profile(drifts, ax, label=f"{return_period:g} years")
+
+    return {"drift_hazard": _image(curves), "drift_profiles": _image(profiles)}
+
+
+def _mark_return_periods(
+    ax: Axes, levels: Sequence[float] | np.ndarray, years: list[float], curve: HazardCurve
+) -> None:
+    ax.plot(levels, [1 / t for t in years], "o", color="black", ms=5)
+    for level, t in zip(levels, years, strict=True):
+        ax.annotate(f"{t:g} yr", (level, 1 / t), (7, 3), textcoords="offset points")
+    ax.set_ylim(min(1e-6, 0.1 / max(years)), 3 * max(float(curve.rates[0]), 1 / min(years)))
 
 
 def _collapse_figures(assessment: Assessment) -> dict[str, Any]:

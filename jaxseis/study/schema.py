@@ -212,8 +212,48 @@ class Collapse(Section):
     seed: int = Field(default=0, ge=0, lt=2**31)
 
 
-def _peak_oriented_by_default(table: Any) -> Any:
-    return {"model": "peak-oriented"} | table if isinstance(table, dict) else table
+class Building(Section):
+    modes: int | None = Field(default=None, ge=1, le=30)
+    method: str = "quadrature"
+    combination: str = "cqc"
+    epistemic_variance: float = 0.0
+
+
+class BeamBuilding(Building):
+    model: Literal["flexural-shear"]
+    stories: Count
+    period: float
+    alpha: float
+    story_height: float
+
+
+class ShearBuilding(Building):
+    model: Literal["shear"]
+    masses: list[float]
+    stiffnesses: float | list[float]
+    story_heights: float | list[float]
+
+
+class ModalBuilding(Building):
+    model: Literal["modal"]
+    periods: list[float] = Field(max_length=30)
+    shapes: list[list[float]]
+    story_heights: float | list[float]
+    masses: float | list[float] = 1.0
+
+
+def _default_model(name: str) -> BeforeValidator:
+    return BeforeValidator(lambda table: {"model": name} | table if isinstance(table, dict) else table)
+
+
+AnyOscillator = Annotated[
+    PeakOriented | Bilinear | Deteriorating, Field(discriminator="model"), _default_model("peak-oriented")
+]
+AnyBuilding = Annotated[
+    BeamBuilding | ShearBuilding | ModalBuilding,
+    Field(discriminator="model"),
+    _default_model("flexural-shear"),
+]
 
 
 class Study(Section):
@@ -227,14 +267,8 @@ class Study(Section):
     sources: list[Annotated[Fault | Area | Point | Event, Field(discriminator="kind")]] = Field(min_length=1)
     source_models: list[SourceModel] = []
     hazard: Hazard = Hazard()
-    oscillator: (
-        Annotated[
-            PeakOriented | Bilinear | Deteriorating,
-            Field(discriminator="model"),
-            BeforeValidator(_peak_oriented_by_default),
-        ]
-        | None
-    ) = None
+    building: AnyBuilding | None = None
+    oscillator: AnyOscillator | None = None
     records: Records = Records()
     collapse: Collapse = Collapse()
 

@@ -10,6 +10,8 @@ def summary(results: Document) -> str:
         for measure in results["hazard"]["measures"]
         for at in measure["return_periods"]
     ]
+    for at in results["building"]["return_periods"] if results["building"] else ():
+        rows.append((f"Maximum story drift at {at['return_period']:g} years", f"{at['max_drift']:.2%}"))
     if collapse := results["collapse"]:
         interval, outside, ratios = (
             collapse["interval"],

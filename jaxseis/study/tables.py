@@ -18,6 +18,8 @@ def tables(assessment: Assessment, results: Document) -> dict[str, str]:
         "hazard_curves.csv": _curves(results),
         "uniform_hazard_spectra.csv": _spectra(results),
         "disaggregation.csv": _disaggregation(assessment),
+        "demand_hazard.csv": _demand_hazard(results),
+        "drift_profiles.csv": _drift_profiles(results),
         "records.csv": _records(results),
         "ida.csv": _ida(assessment),
         "fragility.csv": _fragility(assessment),
@@ -71,6 +73,18 @@ def _disaggregation(assessment: Assessment) -> Rows:
                     for name, i in zip(edges, index, strict=True):
                         row |= {f"{name}_from": edges[name][i], f"{name}_to": edges[name][i + 1]}
                     yield row | {"share": float(shares[tuple(index)])}
+
+
+def _demand_hazard(results: Document) -> Rows:
+    for name, curve in results["building"]["curves"].items() if results["building"] else ():
+        for level, rate in zip(curve["levels"], curve["rates"], strict=True):
+            yield {"response": name, "level": level, "annual_rate": rate}
+
+
+def _drift_profiles(results: Document) -> Rows:
+    for at in results["building"]["return_periods"] if results["building"] else ():
+        for story, drift in enumerate(at["story_drifts"], start=1):
+            yield {"return_period_yr": at["return_period"], "story": story, "drift_ratio": drift}
 
 
 def _records(results: Document) -> Rows:

@@ -69,6 +69,16 @@ def test_the_published_curve_and_fragility_integrate_to_the_rate(results):
     assert_allclose(rate, results["collapse"]["rate"], rtol=0.01)
 
 
+def test_the_buildings_drifts_are_those_of_the_library(assessment, folder, results):
+    modes = js.structures.FlexuralShearBuilding(stories=8, period=1.0, alpha=12.5, story_height=3.66).modes(3)
+    gmm, at = js.gmm.CB14(component="arbitrary"), results["building"]["return_periods"][1]
+    profile = [float(row["drift_ratio"]) for row in read_csv(folder / "drift_profiles.csv")][8:]
+    for kind, level in ((js.ppe.StoryDrift, profile), (js.ppe.BaseShear, at["base_shear"])):
+        shares = js.hazard.disaggregate(kind(modes, gmm, "quadrature"), assessment.hazard.ruptures, level)
+        assert_allclose(shares.rate, 1 / 2475, rtol=1e-3)
+    assert max(profile) <= at["max_drift"] < 1.05 * max(profile)
+
+
 def test_rates_have_the_sensitivities_that_linearity_demands(results):
     shares, derivatives = results["collapse"]["by_source"], results["sensitivities"]
     assert_allclose(6.0 * derivatives["sources.0.slip_rate"], shares["Coastal fault"])
@@ -105,6 +115,8 @@ def test_the_report_holds_its_figures_and_needs_no_other_file(folder):
     labels = {
         "Hazard curve": "Annual rate of exceedance (1/yr)",
         "Disaggregation": "Rupture distance (km)",
+        "Drift hazard curves": "Drift ratio (%)",
+        "Drift profiles": "Story drift ratio (%)",
         "IDA curves": "Sa(1 s) (g)",
         "Capacity against ε": "Collapse capacity, Sa(1 s) (g)",
         "Fragilities": "Corrected for ε",
@@ -131,6 +143,7 @@ def test_without_the_records_the_rest_still_runs(tmp_path, assessment, results, 
     partial = json.loads((tmp_path / "results.json").read_text(encoding="utf-8"))
     assert status == 0
     assert partial["collapse"] is None
+    assert partial["building"] == results["building"]
     assert partial["hazard"]["measures"] == results["hazard"]["measures"]
     for text in (out, (tmp_path / "report.html").read_text(encoding="utf-8")):
         assert "Left out: the IDA" in text

@@ -2,11 +2,12 @@ import codecs
 import re
 
 import jax
+import numpy as np
 import pytest
 import tomlkit
 
 import jaxseis as js
-from jaxseis.study import example_text, load, parse, schema
+from jaxseis.study import example_text, load, model, parse, schema
 from jaxseis.study.sensitivities import KINDS
 
 
@@ -63,12 +64,14 @@ def edited(old, new):
         ('"Background"', '"Coastal fault"', "sources.2.name repeats 'Coastal fault'"),
         ('"CB14"', '"cb14"', "Did you mean 'CB14'?"),
         ('"peak-oriented"', '"bilinear"', "oscillator.ductility is not a known key"),
-        ("period = 1.0", "period = 20", "oscillator.period must lie within CB14's range of 0.01 to 10 s"),
+        ("period = 1.0\n", "period = 20\n", "oscillator.period must lie within CB14's range of 0.01 to 10 s"),
         (
             "damping = 0.05",
             "damping = 5",
             "oscillator.damping must be a finite number at least 0 and below 1, got 5. It is a",
         ),
+        ("period = 1.0  ", "period = 0.04  ", "building: the modes' periods must lie within CB14's range"),
+        ('"quadrature"', '"quad"', "building.method must be one of"),
         ("rung = 0.05", "rung = 5", "collapse.rung must be"),
         ("[475, 2475]", "[2]", "hazard.return_periods must be longer than 9."),
         ("# truncation = 3.0", "truncation = -3.0", "hazard.truncation must be"),
@@ -128,6 +131,23 @@ def test_an_unreadable_file_says_why(tmp_path, data, message):
     (tmp_path / "study.toml").write_bytes(data)
     with pytest.raises(js.InputError, match=message):
         load(tmp_path / "study.toml")
+
+
+def test_a_building_may_be_given_by_its_stories_or_by_its_modes():
+    def modes(**building):
+        tables = parse(example_text()).inputs | {"building": building | {"story_heights": 3.0}}
+        return model.modes(parse(tomlkit.dumps(tables)).inputs)
+
+    golden = (1 + 5**0.5) / 2
+    shear = modes(model="shear", masses=[1.0, 1.0], stiffnesses=400.0)
+    listed = {"model": "modal", "periods": [np.pi / 10 * golden, np.pi / 10 / golden]}
+    listed["shapes"] = [[1, golden], [-golden, 1]]
+    np.testing.assert_allclose(modes(**listed).story_drift, shear.story_drift)
+    np.testing.assert_allclose(modes(**listed, modes=1).story_drift, shear.story_drift[:, :1])
+    with pytest.raises(js.InputError, match=r"building\.modes must be at most the 2"):
+        modes(**listed, modes=3)
+    with pytest.raises(js.InputError, match=r"building\.masses must be .* 2 stories"):
+        modes(**listed, masses=[1.0, 1.0, 1.0])
 
 
 def test_the_recorded_inputs_are_a_study_that_reads_back():

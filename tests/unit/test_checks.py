@@ -47,8 +47,8 @@ def test_without_run_time_checks_a_gradient_lowers_for_cuda():
     code = (
         "import jax, jaxseis as js\n"
         "def capacity(period):\n"
-        "    oscillator = js.structures.PeakOriented(period=period, yield_sa=0.2, ductility=4, softening=0.1)\n"
-        "    return js.collapse.capacity(oscillator, js.records.Record([0.0, 1.0, -1.0], 0.1))\n"
+        "    spring = js.structures.PeakOriented(period=period, yield_sa=0.2, ductility=4, softening=0.1)\n"
+        "    return js.collapse.capacity(spring, js.records.Record([0.0, 1.0, -1.0], 0.1))\n"
         "text = jax.export.export(jax.jit(jax.grad(capacity)), platforms=['cuda'])(1.0).mlir_module()\n"
         "assert 'xla_cpu' not in text"
     )

@@ -42,7 +42,9 @@ def sources():
         ),
         hazard.AreaSource(
             polygon=[[19.55033, -0.35972], [19.55033, 0.49462], [20.43169, 0.49462], [20.55759, -0.35972]],
-            seismicity=hazard.Seismicity(strike=30, depth=[5, 10], lower_depth=16, **gutenberg_richter(3.7, 1.0, 6.5)),
+            seismicity=hazard.Seismicity(
+                strike=30, depth=[5, 10], lower_depth=16, **gutenberg_richter(3.7, 1.0, 6.5)
+            ),
         ),
     ]  # fmt: skip
 
@@ -78,7 +80,7 @@ def rectangles(magnitude, rate, across, along, z_tor, z_hyp, length, width, dip,
 
 
 def meshed_ruptures(mesh):
-    """The model in plain NumPy on a flat earth, with fault ruptures at every node of a mesh, as OpenQuake has."""
+    """The model in plain NumPy on a flat earth, with fault ruptures at every node of a mesh."""
     faults = {  # distance to the top edge, southern end, length, width, top, dip, rake, aspect ratio, scaling
         "SS": (18, -24, 60, 14, 0, 90, 0, 2.0, -3.42, 0.90),
         "RV": (8 - np.sqrt(3), -14, 36, 20, 1, 30, 90, 1.5, -3.99, 0.98),
