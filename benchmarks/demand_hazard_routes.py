@@ -36,7 +36,7 @@ def monte_carlo(drift: js.ppe.MaxDrift, ruptures: js.hazard.Ruptures, levels: np
     motion, rng = drift.gmm(ruptures.scenario, drift.modes.periods), np.random.default_rng(0)
     rho, ln_drifts = (
         np.asarray(drift.correlation.matrix(drift.modes.periods)),
-        jax.jit(jax.vmap(drift.ln_response)),
+        jax.jit(drift.ln_response),
     )
     rates = np.zeros_like(levels)
     for rate, ln_sa, sigma in zip(
@@ -44,7 +44,7 @@ def monte_carlo(drift: js.ppe.MaxDrift, ruptures: js.hazard.Ruptures, levels: np
     ):
         covariance = rho * np.outer(sigma, sigma)
         common = 1 / np.linalg.inv(covariance).sum()
-        shapes = np.asarray(ln_drifts(rng.multivariate_normal(ln_sa, covariance - common, DRAWS)))
+        shapes = np.asarray(ln_drifts(rng.multivariate_normal(ln_sa, covariance - common, DRAWS).T))
         rates += rate * norm.sf(np.log(levels)[:, None], shapes, np.sqrt(common)).mean(-1)
     return rates
 

@@ -206,10 +206,11 @@ def _spectral_acceleration(model: AbstractGroundMotionModel, scenario: Scenario,
     rows, weight = model._table.bracket(periods.ravel())
     weight = weight.reshape(-1, *[1] * len(scenario.shape))
 
-    def blend(lower: Array, upper: Array) -> Array:
+    def blend(both: Array) -> Array:
+        lower, upper = jnp.split(both, 2)
         return jnp.moveaxis(lower + weight * (upper - lower), 0, -1).reshape(scenario.shape + periods.shape)
 
-    motion = jax.tree.map(blend, _predict(model, scenario, rows[0]), _predict(model, scenario, rows[1]))
+    motion = jax.tree.map(blend, _predict(model, scenario, rows.ravel()))
     return _for_component(model, motion, periods)
 
 

@@ -1,5 +1,7 @@
 """Faults with floating ruptures."""
 
+import dataclasses
+
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
@@ -8,7 +10,7 @@ from jax import Array, lax
 from jaxseis._checks import Numbers, concrete, core, instance, real, require
 from jaxseis._numerics import cos_degrees, norm, ratio, sin_degrees
 from jaxseis.errors import InputError
-from jaxseis.hazard.magnitudes import AbstractMagnitudes
+from jaxseis.hazard.magnitudes import AbstractMagnitudes, TabulatedMagnitudes
 from jaxseis.hazard.scaling import AbstractScaling, dimensions
 from jaxseis.hazard.site import checked_points, project
 from jaxseis.hazard.sources import (
@@ -167,6 +169,9 @@ class FaultSource(AbstractSource):
             width=width,
         )
 
+    def _canonical(self, resolution: Resolution) -> "FaultSource":
+        return _tabulated(anonymous(self), resolution.magnitudes)
+
     def _surface(self, position: Array) -> Surface:
         edge = project(self.trace, position)
         if self.trace_depth is not None:
@@ -190,6 +195,12 @@ def _total_rate(fault: FaultSource) -> Array:
     # GPa · km² · mm is 1e12 N·m. Logarithms keep the gradient within the range of float32.
     per_moment = jnp.exp(np.log(1e12) - jnp.log(fault.magnitudes.moment_per_event()))
     return fault.rigidity * fault.length * fault.width * fault.slip_rate * per_moment
+
+
+@core
+def _tabulated(fault: FaultSource, count: int) -> FaultSource:
+    table = TabulatedMagnitudes(*fault.magnitudes.nodes(count))
+    return dataclasses.replace(fault, magnitudes=table, rate=fault.total_rate, slip_rate=None)
 
 
 def _along_strike(surface: Surface, length: Array, count: int) -> tuple[Array, Array]:

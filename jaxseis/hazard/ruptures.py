@@ -12,7 +12,7 @@ from jax import Array, lax
 from jaxseis._checks import Numbers, choice, common_shape, core, instance, real
 from jaxseis.errors import InputError
 from jaxseis.hazard.site import Site
-from jaxseis.hazard.sources import AbstractSource, Resolution, anonymous
+from jaxseis.hazard.sources import AbstractSource, Resolution
 from jaxseis.scenario import Scenario
 
 
@@ -58,8 +58,9 @@ class Ruptures(eqx.Module):
             raise InputError("must hold at least one source.", argument="sources")
         for source in sources:
             instance("each source", source, AbstractSource)
+        resolution = instance("resolution", resolution or Resolution(), Resolution)
         position = instance("site", site, Site).longitude, site.latitude
-        tables = [_columns(anonymous(source), *position, resolution or Resolution()) for source in sources]
+        tables = [_columns(source._canonical(resolution), *position, resolution) for source in sources]
         names = (source.name or f"source {index}" for index, source in enumerate(sources))
         counts = (table["rate"].shape[-1] for table in tables)
         return cls(*_joined(tables, site.soil), list(zip(names, counts, strict=True)))
@@ -88,6 +89,7 @@ class Ruptures(eqx.Module):
 def _columns(
     source: AbstractSource, longitude: Array, latitude: Array, resolution: Resolution
 ) -> dict[str, Array]:
+    @jax.checkpoint
     def seen_from(position: Array) -> dict[str, Array]:
         rate, scenario = source.discretise(position, resolution)
         columns = {"rate": rate, **scenario.known}
@@ -97,7 +99,7 @@ def _columns(
     positions = jnp.stack(jnp.broadcast_arrays(longitude, latitude), axis=-1)
     if positions.ndim == 1:
         return seen_from(positions)
-    columns = lax.map(jax.checkpoint(seen_from), positions.reshape(-1, 2))
+    columns = lax.map(seen_from, positions.reshape(-1, 2))
     return {name: column.reshape(*positions.shape[:-1], -1) for name, column in columns.items()}
 
 

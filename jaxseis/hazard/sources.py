@@ -61,6 +61,10 @@ class AbstractSource(eqx.Module):
         The arrays may have any shapes that broadcast. The scenario knows everything but the soil.
         """
 
+    def _canonical(self, resolution: Resolution) -> "AbstractSource":
+        """A source with the same ruptures, in the form that all of its kind share, so they compile once."""
+        return anonymous(self)
+
 
 class CharacteristicEvent(AbstractSource):
     """One earthquake at a stated distance, wherever the site is.
@@ -96,7 +100,7 @@ Source = TypeVar("Source", bound=AbstractSource)
 
 
 def anonymous(source: Source) -> Source:
-    """The source without its name, so that all sources of one kind share a compilation."""
+    """The source without its name, which would otherwise be part of what is compiled."""
     source = copy.copy(source)
     object.__setattr__(source, "name", None)
     return source

@@ -1,7 +1,7 @@
 """Predictors of a building's peak elastic response."""
 
 import abc
-from collections.abc import Callable
+import itertools
 
 import equinox as eqx
 import jax
@@ -96,13 +96,16 @@ class AbstractResponse(eqx.Module):
         return _given_sa(self, self._spectrum(scenario), sa, shape)
 
     def ln_response(self, ln_sa: Array) -> Array:
-        """ln response to one spectrum, given as ln Sa in g at the modes' periods."""
+        """ln response to spectra of ln Sa in g, `[mode, spectrum]`. Any axis of stories comes first."""
         factors, periods = self._factors, self.modes.periods
         rho = modal_correlation(periods, _DAMPING) if self.combination == "cqc" else jnp.eye(periods.size)
-        sa = jnp.exp(ln_sa - ln_sa[0])
-        # The building's part of each term is the same for every spectrum, so one product sums them all.
-        pairs = (factors[..., :, None] * rho * factors[..., None, :]).reshape(*factors.shape[:-1], -1)
-        squares = jnp.matmul(pairs, jnp.outer(sa, sa).ravel(), precision="highest")
+        pairs, sa = factors[..., :, None] * rho * factors[..., None, :], jnp.exp(ln_sa - ln_sa[0])
+        if periods.size > 4:
+            squares = jnp.tensordot(pairs, sa[:, None] * sa, 2, precision="highest")
+        else:  # a few terms written out fuse into one loop, which is faster than a matrix product
+            modes = itertools.combinations_with_replacement(range(periods.size), 2)
+            terms = [(1 + (i != j)) * pairs[..., i, j, None] * (sa[i] * sa[j]) for i, j in modes]
+            squares = sum(terms[1:], terms[0])
         return ln_sa[0] + 0.5 * jnp.log(self._reduce(squares))
 
     @property
@@ -149,7 +152,7 @@ class MaxDrift(AbstractResponse):
         return self.modes.story_drift
 
     def _reduce(self, values: Array) -> Array:
-        return values.max()
+        return values.max(0)
 
 
 class RoofDrift(AbstractResponse):
@@ -168,32 +171,26 @@ class BaseShear(AbstractResponse):
         return self.modes.base_shear
 
 
-def _each(function: Callable[..., Array], *arrays: Array) -> Callable[[Array], Array]:
-    """Map `function(z, *rows)` over the leading axes of `arrays[0]`, whose last axis is the mode."""
-    batch = arrays[0].shape[:-1]
-    rows = [array.reshape(-1, *array.shape[len(batch) :]) for array in arrays]
-
-    def mapped(z: Array) -> Array:
-        result = jax.vmap(lambda *row: function(z, *row))(*rows)
-        return result.reshape(batch + result.shape[1:])
-
-    return mapped
-
-
 def _moments(response: AbstractResponse, ln_sa: Array, loadings: Array, method: str) -> tuple[Array, Array]:
     """Mean and deviation of ln response to the spectrum `ln_sa` + `loadings` · z, for standard normal z."""
-    count = ln_sa.shape[-1]
-    loadings = jnp.broadcast_to(loadings, (*ln_sa.shape, count))
-    function = _each(
-        lambda z, mean, matrix: response.ln_response(mean + jnp.sum(matrix * z, -1)), ln_sa, loadings
-    )
+    *batch, count = ln_sa.shape
+    # The scenarios go last, where they fill the CPU's vector lanes.
+    means = ln_sa.reshape(-1, count).T
+    columns = jnp.broadcast_to(loadings, (*batch, count, count)).reshape(-1, count, count).T
+
+    def function(z: Array) -> Array:
+        return response.ln_response(sum((z[k] * columns[k] for k in range(count)), means))
+
     if method == "fosm":
         first_order = fosm(function, jnp.zeros(count), jnp.ones(count))
-        return first_order.mean, first_order.sigma
-    if method == "quadrature":
-        return over_nodes(function, *map(jnp.asarray, normal_rule(count)))
-    draws = jax.random.normal(jax.random.key(response.seed), (response.draws, count))
-    return over_nodes(function, draws, jnp.full(response.draws, 1 / response.draws))
+        mean, sigma = first_order.mean, first_order.sigma
+    elif method == "quadrature":
+        mean, sigma = over_nodes(function, *map(jnp.asarray, normal_rule(count)))
+    else:
+        draws = jax.random.normal(jax.random.key(response.seed), (response.draws, count))
+        mean, sigma = over_nodes(function, draws, jnp.full(response.draws, 1 / response.draws))
+    shape = (*batch, *mean.shape[:-1])
+    return mean.T.reshape(shape), sigma.T.reshape(shape)
 
 
 def _loadings(response: AbstractResponse, deviation: Array) -> Array:

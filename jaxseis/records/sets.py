@@ -103,8 +103,19 @@ class RecordSet(eqx.Module):
 
     def __getitem__(self, index: int) -> Record:
         """One record, without its padding."""
+        if isinstance(index, slice) or np.ndim(index):
+            raise InputError("must be one integer. Use select for several records.", argument="index")
         name = self.names[index]
         return Record(self.acceleration[index, : int(self.length[index])], self.dt[index], name)
+
+    def select(self, which: slice | Sequence[int] | np.ndarray | Array) -> "RecordSet":
+        """The records at some indices, in a slice, or where a mask is true, with what is known of them."""
+        chosen = np.atleast_1d(np.arange(len(self))[which if isinstance(which, slice) else np.asarray(which)])
+        if not chosen.size:
+            raise InputError("selects no record.", argument="which")
+        subset = jax.tree.map(lambda x: x[chosen] if x.ndim else x, self)
+        events = self.events and tuple(self.events[index] for index in chosen)
+        return dataclasses.replace(subset, names=tuple(self.names[index] for index in chosen), events=events)
 
     def scaled(self, factor: Numbers) -> "RecordSet":
         """The records times one factor, or one for each. Their epsilons stay as they were."""

@@ -61,7 +61,7 @@ def test_autodiff_equals_the_papers_closed_form(precision):
         drift.correlation.matrix(building.periods),
         precision(1e-10, 1e-4),
     )
-    assert_allclose(jax.jacfwd(drift.ln_response)(motion.ln_median), d, atol=rtol)
+    assert_allclose(jax.jacfwd(lambda x: drift.ln_response(x[:, None])[:, 0])(motion.ln_median), d, atol=rtol)
     result = drift(scenario())
     assert_allclose(result.median, np.sqrt(terms.sum(-1)), rtol=rtol)
     for name, extra in (("sigma", 0.04), ("tau", 0), ("phi", 0)):

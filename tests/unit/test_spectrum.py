@@ -70,6 +70,9 @@ def test_scaling_leaves_epsilon_unchanged():
     expected = (np.log(spectrum(records, [0.3, 1.0])) - motion.ln_median) / motion.sigma
     assert_allclose(js.records.epsilon(scaled, gmm, [0.3, 1.0]), expected)
     assert_allclose(spectrum(scaled, 0.0), [2.4, 0.6])
+    second = scaled.select([False, True])
+    assert second.names == ("record 1",)
+    assert_allclose(js.records.epsilon(second, gmm, [0.3, 1.0]), expected[1:])
 
 
 @pytest.mark.parametrize(
