@@ -9,10 +9,11 @@ import numpy as np
 from jax import Array
 
 from jaxseis import collapse, demand, hazard, risk, stats
-from jaxseis._checks import warn
+from jaxseis._checks import instance, warn
 from jaxseis.errors import InputError, RangeWarning
 from jaxseis.predictors import Sa
 from jaxseis.records import RecordSet, epsilon, spectrum
+from jaxseis.scenario import Scenario
 from jaxseis.study import model
 from jaxseis.study.model import Tables
 from jaxseis.study.sensitivities import Sensitivity, sensitivities
@@ -36,6 +37,18 @@ class Correction(NamedTuple):
         """The fit behind `capacity`, with its statistics."""
         return stats.linear(self.epsilons, jnp.log(capacities))
 
+    def by_source(self, ruptures: hazard.Ruptures) -> dict[str, Array]:
+        """Each source's share of `rate`."""
+        margin = collapse.DemandOverCapacity(self.sa, self.capacity)
+        return hazard.disaggregate(margin, ruptures, 1.0, "exceedance").by_source
+
+    def extrapolation(self, ruptures: hazard.Ruptures, records: RecordSet) -> risk.Extrapolation:
+        """The shares of `rate` from motions unlike the records."""
+        magnitudes = instance("the records' scenario", records.scenario, Scenario).magnitude
+        return risk.extrapolation(
+            self.capacity, self.sa, ruptures, epsilons=self.epsilons, magnitudes=magnitudes
+        )
+
 
 @dataclasses.dataclass(frozen=True)
 class Capacities:
@@ -46,7 +59,6 @@ class Capacities:
     capacities: Array
     ida_levels: np.ndarray
     ida_ductility: np.ndarray
-    collapse_ductility: float
 
 
 @dataclasses.dataclass(frozen=True)
@@ -84,12 +96,10 @@ class CollapseRisk:
     def corrected_median(self) -> float | None:
         """Sa in g at which the corrected fragility first reaches one half, if it does within `levels`."""
         above = int(np.argmax(self.corrected_fragility >= 0.5))
+        if not above:
+            return None
         pair = slice(above - 1, above + 1)
-        return (
-            float(np.exp(np.interp(0.5, self.corrected_fragility[pair], np.log(self.levels[pair]))))
-            if above
-            else None
-        )
+        return float(np.exp(np.interp(0.5, self.corrected_fragility[pair], np.log(self.levels[pair]))))
 
 
 def find_capacities(tables: Tables, records: RecordSet) -> Capacities:
@@ -101,60 +111,32 @@ def find_capacities(tables: Tables, records: RecordSet) -> Capacities:
             f"oscillator did not collapse under {standing} of the {len(records)} records, up to "
             f"{search.ceiling:g} times yield_sa. Check its ductility, softening and p_delta."
         )
-    levels = (
-        np.asarray(capacities)[:, None] / (1 + max(search.tolerance, 1e-3)) * np.linspace(0, 1, _IDA_LEVELS)
-    )
+    surviving = np.asarray(capacities) / (1 + max(search.tolerance, 1e-3))
+    levels = np.outer(surviving, np.linspace(0, 1, _IDA_LEVELS))
     response = demand.ida(oscillator, records, levels, steps_per_period=search.steps_per_period)
     sa = spectrum(records, oscillator.period)
-    return Capacities(
-        records, sa, capacities, levels, np.asarray(response.ductility), float(oscillator.collapse_ductility)
-    )
+    return Capacities(records, sa, capacities, levels, np.asarray(response.ductility))
 
 
 def collapse_risk(tables: Tables, ruptures: hazard.Ruptures, found: Capacities) -> CollapseRisk:
     """The rates of collapse, and how far to trust them."""
-    records, capacities, settings = found.records, found.capacities, tables["collapse"]
-    corrections = _corrections(tables, ruptures, records, capacities)
+    corrections = _corrections(tables, ruptures, found.records, found.capacities)
     weights = np.array([c.weight for c in corrections])
     rates = weights * np.array([c.rate for c in corrections])
     if not rates.sum() > 1e-100:
-        raise InputError(
-            "The collapse rate is too small to compute. Check oscillator.yield_sa, which is in g."
-        )
-    shares, fragility = rates / rates.sum(), collapse.fit_capacities(capacities)
-
-    key, events, magnitudes = jax.random.key(settings["seed"]), records.events, records.scenario.magnitude  # type: ignore[union-attr]
-    draws = [
-        risk.bootstrap_collapse_rate(
-            key, capacities, c.epsilons, events or records.names, c.sa, ruptures, settings["replicates"]
-        )
-        for c in corrections
-    ]
-    pooled = risk.RateBootstrap(
-        jnp.asarray(weights @ [d.rates for d in draws]), jnp.asarray(np.all([d.valid for d in draws], 0))
-    )
-    outside = [
-        risk.extrapolation(c.capacity, c.sa, ruptures, epsilons=c.epsilons, magnitudes=magnitudes)
-        for c in corrections
-    ]
-    causes = [
-        hazard.disaggregate(
-            collapse.DemandOverCapacity(c.sa, c.capacity), ruptures, 1.0, "exceedance"
-        ).by_source
-        for c in corrections
-    ]
-    multiples = _ratio_periods(tables)
-    levels = float(fragility.median) * np.geomspace(0.1, 10, 121)
+        raise InputError("The collapse rate is too small to compute. Check oscillator.yield_sa, in g.")
+    shares, fragility = rates / rates.sum(), collapse.fit_capacities(found.capacities)
+    uncorrected = [risk.collapse_rate_from_ruptures(fragility, c.sa, ruptures) for c in corrections]
+    outside = [c.extrapolation(ruptures, found.records) for c in corrections]
+    causes = [c.by_source(ruptures) for c in corrections]
+    multiples, levels = _ratio_periods(tables), float(fragility.median) * np.geomspace(0.1, 10, 121)
+    from_ratios = _rate_from_ratios(tables, ruptures, found, corrections, multiples) if multiples else None
     result = CollapseRisk(
         rate=float(rates.sum()),
-        rate_uncorrected=float(
-            weights @ [risk.collapse_rate_from_ruptures(fragility, c.sa, ruptures) for c in corrections]
-        ),
-        rate_from_ratios=_rate_from_ratios(tables, ruptures, found, corrections, multiples)
-        if multiples
-        else None,
+        rate_uncorrected=float(weights @ uncorrected),
+        rate_from_ratios=from_ratios,
         ratio_periods=multiples,
-        interval=tuple(pooled.interval(CONFIDENCE).tolist()),
+        interval=_interval(tables, ruptures, found, corrections),
         outside_epsilon=float(shares @ [part.epsilon for part in outside]),
         outside_magnitude=float(shares @ [part.magnitude for part in outside]),
         by_source={name: float(shares @ [cause[name] for cause in causes]) for name in causes[0]},
@@ -163,7 +145,7 @@ def collapse_risk(tables: Tables, ruptures: hazard.Ruptures, found: Capacities) 
         levels=levels,
         corrected_fragility=_corrected_fragility(ruptures, corrections, levels),
     )
-    _warn_of_limits(tables, records, result)
+    _warn_of_limits(tables, found.records, result)
     return result
 
 
@@ -190,6 +172,21 @@ def _corrections(
         rate = risk.collapse_rate_from_ruptures(capacity, sa, ruptures)
         corrections.append(Correction(name, weight, sa, epsilons, capacity, rate))
     return corrections
+
+
+def _interval(
+    tables: Tables, ruptures: hazard.Ruptures, found: Capacities, corrections: list[Correction]
+) -> tuple[float, float]:
+    """Every model is refitted on the same draws of earthquakes, so the rates are averaged draw by draw."""
+    key, count = jax.random.key(tables["collapse"]["seed"]), tables["collapse"]["replicates"]
+    events = found.records.events or found.records.names
+    draws = [
+        risk.bootstrap_collapse_rate(key, found.capacities, c.epsilons, events, c.sa, ruptures, count)
+        for c in corrections
+    ]
+    rates = np.array([c.weight for c in corrections]) @ [draw.rates for draw in draws]
+    valid = np.all([draw.valid for draw in draws], axis=0)
+    return tuple(risk.RateBootstrap(jnp.asarray(rates), jnp.asarray(valid)).interval(CONFIDENCE).tolist())
 
 
 def _ratio_periods(tables: Tables) -> list[float]:

@@ -46,7 +46,7 @@ def test_the_bilinear_spring_hardens_kinematically():
         ((3, -1, 1.5, 0.85, 1.5), 0.6),  # by way of the last turning point
     ],
 )
-def test_peak_oriented_rules_worked_by_hand(kind, corners, force, precision):
+def test_peak_oriented_rules_on_simple_paths(kind, corners, force, precision):
     oscillator = kind(period=1, yield_sa=1, hardening=0.1, ductility=4, softening=0.25)
     path = through(*corners)
     assert_allclose(
