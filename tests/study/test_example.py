@@ -76,7 +76,8 @@ def test_the_buildings_drifts_are_those_of_the_library(assessment, folder, resul
     for kind, level in ((js.ppe.StoryDrift, profile), (js.ppe.BaseShear, at["base_shear"])):
         shares = js.hazard.disaggregate(kind(modes, gmm, "quadrature"), assessment.hazard.ruptures, level)
         assert_allclose(shares.rate, 1 / 2475, rtol=1e-3)
-    assert max(profile) <= at["max_drift"] < 1.05 * max(profile)
+    # Each has a lognormal of its own, so either may be the larger.
+    assert_allclose(at["max_drift"], max(profile), rtol=0.02)
 
 
 def test_rates_have_the_sensitivities_that_linearity_demands(results):
