@@ -1,5 +1,7 @@
 """Set-up shared by the tests and by the examples in docstrings and docs."""
 
+import os
+
 import jax
 import jax.numpy as jnp
 import matplotlib
@@ -7,6 +9,12 @@ import pytest
 
 import jaxseis as js
 
+# Tests spend their time compiling, and these settings halve it.
+os.environ.setdefault(
+    "XLA_FLAGS",
+    "--xla_backend_optimization_level=1 --xla_cpu_use_fusion_emitters=false "
+    "--xla_cpu_parallel_codegen_split_count=1",
+)
 jax.config.update("jax_enable_x64", True)
 matplotlib.use("agg")
 

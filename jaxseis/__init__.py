@@ -7,7 +7,20 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from jaxseis import collapse, correlation, demand, gmm, hazard, ppe, records, risk, stats, structures
+from jaxseis import (
+    collapse,
+    correlation,
+    demand,
+    gmm,
+    hazard,
+    ppe,
+    records,
+    risk,
+    sensitivity,
+    spectra,
+    stats,
+    structures,
+)
 from jaxseis._version import __version__
 from jaxseis.errors import InputError, JaxseisWarning, MissingExtraError, RangeWarning, RepairWarning
 from jaxseis.predictors import PGA, PGV, AverageSa, Predictor, Sa, SaProduct
@@ -42,6 +55,8 @@ __all__ = [
     "ppe",
     "records",
     "risk",
+    "sensitivity",
+    "spectra",
     "stats",
     "structures",
     "study",

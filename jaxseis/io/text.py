@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import csv
 import io
+import json
 import os
 import uuid
 from collections.abc import Iterable, Mapping
@@ -82,6 +83,11 @@ def check_writable(folder: Path) -> None:
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         cause = "is not writable" if nearest.is_dir() else "is not a folder"
         raise InputError(f"Files cannot be written in {folder}: {nearest} {cause}. Choose another folder.")
+
+
+def json_text(content: Mapping[str, Any]) -> str:
+    """Strict JSON, in which no NaN can hide."""
+    return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
 
 def csv_text(rows: Iterable[Mapping[str, Any]]) -> str:

@@ -55,14 +55,14 @@ def checked_damping(damping: Numbers) -> Array:
     return real("damping", damping, at_least=0, below=1, remedy="It is a fraction: 5% is 0.05.")
 
 
-class _Step(NamedTuple):
+class Step(NamedTuple):
     """How a step changes the state, under a load that is linear within it."""
 
     q: tuple[Array, ...]
     p: tuple[Array, ...]
 
     @classmethod
-    def through(cls, phase: Array, damping: Array) -> "_Step":
+    def through(cls, phase: Array, damping: Array) -> "Step":
         """The step of length `phase` = ωh."""
         damped = jnp.sqrt(1 - damping**2)
         pole = lax.complex(-damping, damped)
@@ -99,10 +99,10 @@ def _free_peak(state: State, damping: Array) -> Array:
     q, p = state
     damped = jnp.sqrt(1 - damping**2)
     phase = (angle(damped * p, q + damping * p) % jnp.pi) / damped
-    return jnp.abs(_Step.through(phase, damping)(state, 0.0, 0.0)[0])
+    return jnp.abs(Step.through(phase, damping)(state, 0.0, 0.0)[0])
 
 
-def _sweep(acceleration: Array, length: Array, step: _Step, parts: Array, most: Array) -> tuple[State, _Peak]:
+def _sweep(acceleration: Array, length: Array, step: Step, parts: Array, most: Array) -> tuple[State, _Peak]:
     """Run one record under several oscillators, which split each sample into their own numbers of parts."""
     part = 1 / parts
 
@@ -140,7 +140,7 @@ def _find_peaks(ground: Ground, periods: Array, damping: Array, steps: Array) ->
     def under(record: Ground) -> _Peak:
         def group(members: Array) -> _Peak:
             parts = jnp.minimum(substeps(record.dt, periods[members], steps), _MOST_SUBSTEPS)
-            step = _Step.through(2 * jnp.pi * record.dt / (periods[members] * parts), damping[members])
+            step = Step.through(2 * jnp.pi * record.dt / (periods[members] * parts), damping[members])
             state, peak = one_kernel(
                 _sweep, record.acceleration, record.length, step, parts.astype(float), parts.max()
             )
@@ -163,7 +163,7 @@ def _response_at(ground: Ground, periods: Array, damping: Array, peaks: _Peak) -
     def under(arguments: tuple[Ground, _Peak]) -> Array:
         (acceleration, dt, length), peak = arguments
         phase, sample = 2 * jnp.pi * dt / periods, peak.sample.astype(jnp.int32)
-        step = _Step.through(phase, damping)
+        step = Step.through(phase, damping)
 
         def advance(state: State, load: tuple[Array, Array, Array]) -> tuple[State, None]:
             q, p = step(state, load[1], load[2])
@@ -172,7 +172,7 @@ def _response_at(ground: Ground, periods: Array, damping: Array, peaks: _Peak) -
         loads = jnp.arange(len(acceleration) - 1), acceleration[:-1], acceleration[1:]
         state, _ = lax.scan(advance, (jnp.zeros_like(phase),) * 2, loads)
         before, after = acceleration[sample], acceleration[jnp.minimum(sample + 1, length)]
-        forced, _ = _Step.through(phase * peak.fraction, damping)(
+        forced, _ = Step.through(phase * peak.fraction, damping)(
             state, before, before + (after - before) * peak.fraction
         )
         elastic = jnp.where(sample == length, _free_peak(state, damping), jnp.abs(forced))

@@ -1,7 +1,6 @@
 """Running a study from start to finish."""
 
 import dataclasses
-import warnings
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -9,7 +8,7 @@ from functools import partial
 import jax
 import jax.numpy as jnp
 
-from jaxseis.errors import JaxseisWarning, MissingExtraError
+from jaxseis.errors import MissingExtraError, collected_notes
 from jaxseis.io import load_p695
 from jaxseis.study.building_response import BuildingResponse, building_response
 from jaxseis.study.collapse_risk import (
@@ -56,14 +55,9 @@ def assess(study: Study, progress: Callable[[str], None] = lambda stage: None) -
 
     The library's own warnings go into the result instead of being raised.
     """
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", JaxseisWarning)
+    with collected_notes() as notes:
         result = _run(study, progress)
-    for warning in caught:
-        if not issubclass(warning.category, JaxseisWarning):
-            warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
-    ours = {str(warning.message) for warning in caught if issubclass(warning.category, JaxseisWarning)}
-    return dataclasses.replace(result, warnings=sorted(ours))
+    return dataclasses.replace(result, warnings=notes)
 
 
 def _run(study: Study, progress: Callable[[str], None]) -> Assessment:

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from jaxseis.io.text import write_files
+from jaxseis.io.text import json_text, write_files
 from jaxseis.study.assessment import Assessment
 from jaxseis.study.document import Document, document
 from jaxseis.study.report import report
@@ -26,11 +26,6 @@ def write(assessment: Assessment, folder: str | Path) -> Document:
         if path.name in earlier and path.name not in files:
             path.unlink()
     return results
-
-
-def json_text(content: Document) -> str:
-    """Strict JSON, in which no NaN can hide."""
-    return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
 
 def _earlier_files(folder: Path) -> list[str]:

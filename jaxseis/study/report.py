@@ -1,28 +1,24 @@
 """An assessment as one HTML page that needs no other file."""
 
 import base64
-import io
 import math
-import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import jinja2
-import matplotlib.style
 import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from jaxseis import plot
 from jaxseis.hazard import HazardCurve
+from jaxseis.plot.images import svg_text
 from jaxseis.study import model
 from jaxseis.study.assessment import Assessment
 from jaxseis.study.document import Document
 from jaxseis.study.site_hazard import MeasureHazard
 
 _TORNADO_BARS = 14
-_STYLE = {"font.size": 10, "svg.hashsalt": "jaxseis", "svg.fonttype": "none", "font.family": "sans-serif"}
 
 
 def report(assessment: Assessment, results: Document) -> str:
@@ -35,16 +31,8 @@ def report(assessment: Assessment, results: Document) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"scientific": _scientific, "figures": "{:#.3g}".format, "percent": _percent}
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph .* missing"
-        )  # the browser draws the text, with its own fonts
-        figures = (
-            _hazard_figures(assessment)
-            | _building_figures(assessment)
-            | _collapse_figures(assessment)
-            | {"tornado": _tornado(assessment)}
-        )
+    figures = _hazard_figures(assessment) | _building_figures(assessment) | _collapse_figures(assessment)
+    figures["tornado"] = _tornado(assessment)
     return environment.get_template("report.html").render(
         results | {"figures": figures, "models": model.models(results["inputs"]), "exp": math.exp}
     )
@@ -175,10 +163,10 @@ def _tornado(assessment: Assessment) -> str:
 
 def _image(draw: Callable[..., Any], *arguments: Any, height: float = 4.2) -> str:
     """Draw a figure, and return it as the source of an image."""
-    figure, svg = Figure(figsize=(8, height), layout="constrained"), io.BytesIO()
-    draw(figure.subplots(), *arguments)
-    figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+    return (
+        "data:image/svg+xml;base64,"
+        + base64.b64encode(svg_text(draw, *arguments, height=height).encode()).decode()
+    )
 
 
 def _scientific(value: float) -> Markup:

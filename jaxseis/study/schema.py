@@ -2,34 +2,11 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
-from pydantic_core import PydanticCustomError
+from pydantic import BeforeValidator, Field
 
-from jaxseis._checks import suggest
+from jaxseis.study.section import Count, Name, Pairs, Section
 
 FORMAT_VERSION = 1
-
-Pairs = list[Annotated[list[float], Field(min_length=2, max_length=2)]]
-Name = Annotated[str, Field(min_length=1, max_length=200)]
-Count = Annotated[int, Field(ge=1, le=500)]
-
-
-class Section(BaseModel):
-    """A table of a study file."""
-
-    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _refuse_unknown_keys(cls, data: Any) -> Any:
-        # This comes first because a misspelt key also shows up as a missing one.
-        for key in data if isinstance(data, dict) else ():
-            if key not in cls.model_fields:
-                hint = suggest(key, cls.model_fields) or f" The keys here are: {', '.join(cls.model_fields)}."
-                raise PydanticCustomError(
-                    "unknown_key", "is not a known key.{hint}", {"key": key, "hint": hint}
-                )
-        return data
 
 
 class Site(Section):

@@ -39,6 +39,6 @@ def summary(results: Document) -> str:
     keys = (s["key"] + (" (approximate)" if s["approximate"] else "") for s in results["tornado"][:3])
     rows.append(("Most sensitive to", ", ".join(keys)))
     width = max(len(label) for label, _ in rows)
-    lines = [results["inputs"]["title"], "", *(f"{label:{width}}  {value}" for label, value in rows)]
-    notes = [f"Note: {note}" for note in results["omitted"] + results["warnings"]]
-    return "\n".join([*lines, "", *notes] if notes else lines)
+    return "\n".join(
+        [results["inputs"]["title"], "", *(f"{label:{width}}  {value}" for label, value in rows)]
+    )

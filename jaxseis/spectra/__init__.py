@@ -1,0 +1,1 @@
+"""Target spectra, and the selection of records to match them."""
