@@ -1,14 +1,18 @@
 """Figures of sensitivity."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 from numpy.typing import ArrayLike
+from scipy.special import ndtr
 
+from jaxseis._checks import instance, whole
 from jaxseis.errors import InputError
-from jaxseis.plot.axes import COLOURS, prepared
+from jaxseis.plot.axes import COLOURS, legend, prepared
+from jaxseis.sensitivity import Derivatives, GlobalMeasures, Sample, Spread
 
 
 def tornado(
@@ -36,4 +40,85 @@ def tornado(
     ax.grid(axis="y", visible=False)
     ax.margins(y=0.02)
     ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    return ax
+
+
+def elasticities(
+    found: Derivatives, ax: Axes | None = None, *, quantity: str = "the result", most: int = 12
+) -> Axes:
+    """A tornado of the `most` inputs with the largest elasticities, for a change of 10% in each."""
+    values = np.asarray(instance("found", found, Derivatives).elasticities)
+    rows = _largest("found", values, most)
+    ax = tornado([found.names[row] for row in rows], values[rows] * np.log(1.1), ax, quantity=quantity)
+    ax.set_xlabel(f"Factor on {quantity}, for a factor of 1.1 on the input", parse_math=False)
+    return ax
+
+
+def variance_shares(spread: Spread, ax: Axes | None = None, *, most: int = 12) -> Axes:
+    """Bars for the `most` inputs with the largest shares of the variance."""
+    shares = np.asarray(instance("spread", spread, Spread).shares)
+    rows = _largest("spread", shares, most)
+    ax = _share_axes(ax, "Share of the variance", [spread.names[row] for row in rows])
+    bars = ax.barh(np.arange(len(rows)), shares[rows], 0.65, color=COLOURS[0])
+    ax.bar_label(bars, [f"{share:.0%}".replace("-", "−") for share in shares[rows]], padding=3)
+    ax.margins(x=0.12)
+    return ax
+
+
+def sobol_bounds(measures: GlobalMeasures, ax: Axes | None = None, *, most: int = 12) -> Axes:
+    """The range in which each input's total Sobol index lies, and the index itself if it was estimated."""
+    upper = np.asarray(instance("measures", measures, GlobalMeasures).upper_bounds)
+    rows = _largest("measures", upper, most)
+    places, lower = np.arange(len(rows)), np.asarray(measures.lower_bounds)[rows]
+    ax = _share_axes(ax, "Total Sobol index (share of the variance)", [measures.names[row] for row in rows])
+    ax.hlines(places, lower, upper[rows], color=COLOURS[0], lw=1.5)
+    ax.plot(lower, places, ">", color=COLOURS[0], mfc="white", label="Lower bound")
+    ax.plot(upper[rows], places, "<", color=COLOURS[0], label="Upper bound")
+    if measures.total_indices is not None:
+        ax.plot(np.asarray(measures.total_indices)[rows], places, "x", color=COLOURS[1], label="Sampled")
+    legend(ax, "lower right")
+    return ax
+
+
+def spread(
+    estimate: Spread | Sample, ax: Axes | None = None, *, quantity: str = "Result", **line: Any
+) -> Axes:
+    """The distribution of a result: counted for a `Sample`, and normal or lognormal for a `Spread`.
+
+    Give the unit in `quantity`. Other keywords style the line.
+    """
+    if not isinstance(estimate, Spread | Sample):
+        raise InputError(f"must be a Spread or a Sample, got {type(estimate).__name__}.", argument="estimate")
+    _require_one_result("estimate", estimate.mean.shape)
+    ax = prepared(ax, quantity, "Probability of a lower value")
+    if isinstance(estimate, Sample):
+        values = np.sort(estimate.results)
+        fractions = (np.arange(values.size) + 0.5) / values.size
+    else:
+        scores = np.linspace(-3.2, 3.2, 129)
+        values, fractions = float(estimate.mean) + float(estimate.sigma) * scores, ndtr(scores)
+    line.setdefault("label", "Monte Carlo" if isinstance(estimate, Sample) else "Taylor series")
+    (ax.semilogx if estimate.log else ax.plot)(np.exp(values) if estimate.log else values, fractions, **line)
+    ax.set_ylim(0, 1)
+    legend(ax, "upper left")
+    return ax
+
+
+def _largest(name: str, values: np.ndarray, most: int) -> np.ndarray:
+    """The rows of the largest values, smallest first, as bars stack."""
+    _require_one_result(name, values.shape[:-1])
+    return np.argsort(np.abs(values), kind="stable")[-whole("most", most) :]
+
+
+def _require_one_result(name: str, shape: tuple[int, ...]) -> None:
+    if shape:
+        raise InputError(f"must describe a single result to be drawn, got shape {shape}.", argument=name)
+
+
+def _share_axes(ax: Axes | None, label: str, names: Sequence[str]) -> Axes:
+    ax = prepared(ax, label, "")
+    ax.set_yticks(np.arange(len(names)), names, parse_math=False)
+    ax.axvline(0, color="black", lw=0.8)
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.grid(axis="y", visible=False)
     return ax
