@@ -16,7 +16,7 @@ SEISMOGENIC_DEPTH = 15.0
 """Base of the seismogenic crust in km, which limits an estimated width."""
 
 _IN_METRES = "If it is in metres, divide it by 1000."
-_LIMITS: dict[str, dict[str, Any]] = {
+LIMITS: dict[str, dict[str, Any]] = {
     "magnitude": {"above": 0, "at_most": 10},
     "r_rup": {"at_least": 0, "unit": "km"},
     "r_jb": {"at_least": 0, "unit": "km"},
@@ -32,11 +32,12 @@ _LIMITS: dict[str, dict[str, Any]] = {
     "z1p0": {"at_least": 0, "at_most": 10, "unit": "km", "remedy": _IN_METRES},
     "z2p5": {"at_least": 0, "at_most": 20, "unit": "km", "remedy": _IN_METRES},
 }
+"""The inputs of a scenario, and the values that each can take."""
 
 
 def checked_input(name: str, value: Numbers, ndim: int | None = None) -> Array:
     """Convert one of a scenario's inputs, and refuse an impossible value."""
-    return real(name, value, ndim=ndim, **_LIMITS[name])
+    return real(name, value, ndim=ndim, **LIMITS[name])
 
 
 class Scenario(eqx.Module):
@@ -102,7 +103,7 @@ class Scenario(eqx.Module):
         z2p5: Numbers | None = None,
     ) -> None:
         given = locals()
-        inputs = {name: checked_input(name, given[name]) for name in _LIMITS if given[name] is not None}
+        inputs = {name: checked_input(name, given[name]) for name in LIMITS if given[name] is not None}
         if magnitude is None or not inputs.keys() & {"r_rup", "r_jb", "r_x"}:
             raise InputError("A scenario needs a magnitude and a distance: give r_rup, r_jb or r_x, in km.")
         common_shape(**inputs)
@@ -117,13 +118,13 @@ class Scenario(eqx.Module):
                 remedy="Are the two swapped?",
             )
         _warn_if_inconsistent(inputs)
-        for name in _LIMITS:
+        for name in LIMITS:
             setattr(self, name, inputs.get(name))
 
     @property
     def known(self) -> dict[str, Array]:
         """The inputs that are not None, by name."""
-        return {name: value for name in _LIMITS if (value := getattr(self, name)) is not None}
+        return {name: value for name in LIMITS if (value := getattr(self, name)) is not None}
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -142,7 +143,7 @@ class Scenario(eqx.Module):
         and Bozorgnia (2014). Without `r_x`, the site is put on the footwall, alongside the rupture. Vs30
         counts as inferred. Basin depths stay unknown, because each model has its own.
         """
-        return _with_estimates(require_estimable_width(self))
+        return estimate(require_estimable_width(self).known)
 
 
 def _warn_if_inconsistent(inputs: dict[str, Array]) -> None:
@@ -198,41 +199,74 @@ def rectangle_distances(
     return r_rup, norm(r_x - jnp.clip(r_x, 0.0, width * cos), r_y0)
 
 
+def typical_width(magnitude: Array) -> Array:
+    """Down-dip width in km of a rupture that has room to grow (Campbell and Bozorgnia 2014, eq. 39)."""
+    return 10 ** ((magnitude - 4.07) / 1.96)
+
+
+class _Inputs(dict[str, Array]):
+    """Inputs by name. Those named in `gaps` are NaN in the entries for which they are unknown."""
+
+    def __init__(self, inputs: dict[str, Array], gaps: tuple[str, ...]) -> None:
+        super().__init__(inputs)
+        self.gaps = set(gaps)
+
+    def lacks(self, name: str) -> bool:
+        return name not in self or name in self.gaps
+
+    def either(self, name: str, if_known: Any, otherwise: Any) -> Array:
+        if name in self.gaps:
+            return jnp.where(jnp.isnan(self[name]), otherwise, if_known)
+        return if_known if name in self else jnp.asarray(otherwise, dtype=float)
+
+    def value(self, name: str, otherwise: Any) -> Array:
+        return self.either(name, self.get(name), otherwise)
+
+    def fill(self, name: str, estimate: Any) -> Array:
+        self[name] = self.value(name, estimate)
+        self.gaps.discard(name)
+        return self[name]
+
+
 @core
-def _with_estimates(scenario: Scenario) -> Scenario:
-    s = scenario.known
+def estimate(inputs: dict[str, Array], gaps: tuple[str, ...] = ()) -> Scenario:
+    """Estimate the rupture and distances that are absent, and the NaN entries of those named in `gaps`."""
+    s = _Inputs(inputs, gaps)
     magnitude = s["magnitude"]
-    s.setdefault("vs30_measured", jnp.zeros(()))
-    rake = s.setdefault("rake", jnp.zeros(()))
+    s.fill("vs30_measured", 0.0)
+    rake = s.fill("rake", 0.0)
     oblique = (jnp.abs(rake) >= 30) & (jnp.abs(rake) <= 150)
-    dip = s.setdefault("dip", jnp.where(oblique, jnp.where(rake > 0, 40.0, 50.0), 90.0))
-    if "z_tor" not in s:
-        ceilings = [s[name] for name in ("r_rup", "z_hyp") if name in s]
-        s["z_tor"] = jnp.min(jnp.stack(jnp.broadcast_arrays(typical_z_tor(magnitude, rake), *ceilings)), 0)
+    dip = s.fill("dip", jnp.where(oblique, jnp.where(rake > 0, 40.0, 50.0), 90.0))
+    if s.lacks("z_tor"):
+        ceilings = [s.value(name, jnp.inf) for name in ("r_rup", "z_hyp") if name in s]
+        s.fill("z_tor", jnp.stack(jnp.broadcast_arrays(typical_z_tor(magnitude, rake), *ceilings)).min(0))
 
     # Campbell and Bozorgnia (2014), eq. 39, then 35 to 37.
     room = hinge(SEISMOGENIC_DEPTH - s["z_tor"]) / sin_degrees(dip)
-    width = s.setdefault("width", jnp.minimum(10 ** ((magnitude - 4.07) / 1.96), room))
+    width = s.fill("width", jnp.minimum(typical_width(magnitude), room))
     drop = jnp.exp(jnp.minimum(-4.317 + 0.984 * magnitude, 2.325) + 0.0445 * jnp.minimum(dip - 40, 0))
-    s.setdefault("z_hyp", s["z_tor"] + jnp.minimum(drop, 0.9 * width * sin_degrees(dip)))
+    s.fill("z_hyp", s["z_tor"] + jnp.minimum(drop, 0.9 * width * sin_degrees(dip)))
     return Scenario(**_with_distances(s))
 
 
-def _with_distances(s: dict[str, Array]) -> dict[str, Array]:
+def _with_distances(s: _Inputs) -> _Inputs:
     rupture = s["z_tor"], s["width"], s["dip"]
-    if "r_x" not in s:
-        r_y0 = s.setdefault("r_y0", jnp.zeros(()))
-        above = s["r_jb"] == 0 if "r_jb" in s else False
-        r_jb = s["r_jb"] if "r_jb" in s else root(s["r_rup"] ** 2 - s["z_tor"] ** 2)
+    if s.lacks("r_x"):
+        r_y0 = s.value("r_y0", 0.0)
+        above = s.value("r_jb", 1.0) == 0
+        r_jb = s.value("r_jb", root(s.value("r_rup", 0.0) ** 2 - s["z_tor"] ** 2))
         # A millimetre keeps the site on the footwall, where the models have no hanging-wall term.
         footwall = -jnp.maximum(root(r_jb**2 - r_y0**2), 1e-6)
-        s["r_x"] = jnp.where(above, 0.5 * s["width"] * cos_degrees(s["dip"]), footwall)
-        s.setdefault("r_jb", r_jb)
-    if "r_y0" not in s:
+        for name, assumed in (("r_y0", r_y0), ("r_jb", r_jb)):
+            s.fill(name, s.either("r_x", jnp.nan, assumed))
+            if "r_x" in s:  # where r_x is known, the geometry below gives these
+                s.gaps.add(name)
+        s.fill("r_x", jnp.where(above, 0.5 * s["width"] * cos_degrees(s["dip"]), footwall))
+    if s.lacks("r_y0"):
         r_rup, r_jb = rectangle_distances(s["r_x"], jnp.zeros(()), *rupture)
-        given, alongside = (s["r_jb"], r_jb) if "r_jb" in s else (s.get("r_rup", r_rup), r_rup)
-        s["r_y0"] = root((given - alongside) * (given + alongside))
+        given, alongside = s.value("r_jb", s.value("r_rup", r_rup)), s.either("r_jb", r_jb, r_rup)
+        s.fill("r_y0", root((given - alongside) * (given + alongside)))
     r_rup, r_jb = rectangle_distances(s["r_x"], s["r_y0"], *rupture)
-    s.setdefault("r_jb", jnp.minimum(r_jb, s["r_rup"]) if "r_rup" in s else r_jb)
-    s.setdefault("r_rup", jnp.maximum(r_rup, s["r_jb"]))
+    s.fill("r_jb", jnp.minimum(r_jb, s.value("r_rup", jnp.inf)))
+    s.fill("r_rup", jnp.maximum(r_rup, s["r_jb"]))
     return s
