@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: example test lint bench clean
+.PHONY: example test lint docs notebooks api bench clean
 
 example: .venv/installed
 	$(BIN)/jaxseis assess --out results
@@ -17,12 +17,23 @@ lint: .venv/group-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/group-docs
+	$(BIN)/mkdocs build --strict
+
+# Refresh the notebooks' saved outputs.
+notebooks: .venv/group-test
+	$(BIN)/jupyter execute --inplace notebooks/*.ipynb
+
+# Refresh the list of public names.
+api: .venv/group-test
+	$(BIN)/python -m tests.manual.public_api
+
 # OpenSeesPy needs the system's BLAS and LAPACK: libblas3 and liblapack3 on Debian.
 bench: .venv/group-bench
 	$(BIN)/python benchmarks/oscillator_step.py
 
 clean:
-	rm -rf .venv build dist .*_cache
+	rm -rf .venv build dist site .*_cache
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("jaxseis needs Python 3.11 or later.")'
