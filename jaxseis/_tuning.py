@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 import equinox as eqx
 import jax
+import jax.numpy as jnp
 from jax import lax
 from jax.experimental.xla_metadata import set_xla_metadata
 from jax.flatten_util import ravel_pytree
@@ -50,6 +51,15 @@ def one_kernel(loop: Callable[..., T], *args: Any) -> T:
         return set_xla_metadata(kernel(floats, others), xla_cpu_small_call="true", inlineable="false")
 
     return lax.platform_dependent(*args, cpu=fused, default=loop)
+
+
+def update(where: jax.Array, new: jax.Array, old: jax.Array) -> jax.Array:
+    """`jnp.where`, for the state of a loop.
+
+    LLVM turns a plain choice between a new value and the stored one into a masked store. On AMD processors
+    without AVX-512 that costs more than the rest of a time step.
+    """
+    return jnp.where(where, new, 0) + jnp.where(where, 0, old)
 
 
 def wide_jit(function: Callable[..., T]) -> Callable[..., T]:

@@ -16,7 +16,7 @@ from jax.custom_derivatives import SymbolicZero
 from jax.flatten_util import ravel_pytree
 
 from jaxseis._checks import core
-from jaxseis._tuning import one_kernel
+from jaxseis._tuning import one_kernel, update
 from jaxseis.structures.ground import Ground, substeps
 from jaxseis.structures.oscillators import AbstractOscillator
 
@@ -109,7 +109,7 @@ def _stepper(run: Runs, parts: Array) -> Callable[[_Motion, Array, Array], _Moti
             state = spring.move(state, step)
             # The peak latches at the limit, so the overflow that follows a collapse cannot undo it.
             higher = (jnp.abs(state.x) > motion.peak) & (motion.peak < run.limit)
-            return _Motion(state, step, jnp.where(higher, jnp.abs(state.x), motion.peak))
+            return _Motion(state, step, update(higher, jnp.abs(state.x), motion.peak))
 
         return lax.fori_loop(jnp.int32(0), parts, substep, motion)
 

@@ -7,6 +7,8 @@ import equinox as eqx
 import jax.numpy as jnp
 from jax import Array
 
+from jaxseis._tuning import update
+
 
 class AbstractSpring(eqx.Module):
     """A rule for one step without branches. Its state is a tuple of float arrays, with `x` and `force`."""
@@ -89,13 +91,13 @@ class PeakOrientedSpring(AbstractSpring):
         tolerance = 2e-5 if x.dtype == jnp.float32 else 1e-11
         turned = (force * step < 0) & (jnp.abs(state.offset - state.origin) > tolerance)
         was_positive, is_positive = force > 0, x > state.offset
-        origin = jnp.where(turned | (force * (x - state.offset) <= 0), state.offset, state.origin)
+        origin = update(turned | (force * (x - state.offset) <= 0), state.offset, state.origin)
 
         def remember(memory: _Memory, side: int, here: Array) -> _Memory:
             return _Memory(
                 jnp.maximum(memory.reach, side * x),
-                jnp.where(here, side * state.x, memory.turn_y),
-                jnp.where(here, side * force, memory.turn_w),
+                update(here, side * state.x, memory.turn_y),
+                update(here, side * force, memory.turn_w),
             )
 
         positive = remember(state.positive, 1, turned & was_positive)
@@ -112,7 +114,7 @@ class PeakOrientedSpring(AbstractSpring):
         from_y, from_w = jnp.where(after, turn_y, start), jnp.where(after, turn_w, 0.0)
         to_y, to_w = jnp.where(before, turn_y, reach), jnp.where(before, turn_w, strength)
         loading = to_w - (to_w - from_w) * (to_y - y) / jnp.maximum(to_y - from_y, 1e-12)
-        offset = jnp.where(loading < side * (x - state.offset), x - side * loading, state.offset)
+        offset = update(loading < side * (x - state.offset), x - side * loading, state.offset)
         return _PeakState(x, offset, origin, positive, negative)
 
 
