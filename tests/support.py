@@ -11,6 +11,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from jax.flatten_util import ravel_pytree
 
 import jaxseis as js
 from jaxseis import cli
@@ -50,6 +51,28 @@ def assert_gradient(function, inputs, step=1e-6, rtol=1e-4, atol=1e-7):
         expected = central_difference(lambda x, name=name: function(**inputs | {name: x}), value, step)
         assert expected != 0, name
         np.testing.assert_allclose(gradient[name], expected, rtol=rtol, atol=atol, err_msg=name)
+
+
+def assert_slopes(function, *inputs, step=1e-6, rtol=1e-5):
+    """Reverse-mode derivatives match central differences along a random direction of each input.
+
+    The function may return any pytree, and compiles once. Each derivative must be well above the noise.
+    """
+    random = np.random.default_rng(0)
+
+    def scalar(*inputs):
+        flat = ravel_pytree(function(*inputs))[0]
+        return jnp.sum(flat * np.random.default_rng(1).uniform(0.5, 1.5, flat.size))
+
+    inputs = [np.asarray(x, dtype=float) for x in inputs]
+    both = jax.jit(jax.value_and_grad(scalar, range(len(inputs))))
+    for index, (x, gradient) in enumerate(zip(inputs, both(*inputs)[1], strict=True)):
+        direction = np.where(np.isfinite(x), x, 0) * random.uniform(-0.5, 1.5, x.shape)
+        up, down = (both(*inputs[:index], x + h * direction, *inputs[index + 1 :])[0] for h in (step, -step))
+        assert abs(up - down) > 1e-11 * abs(up), f"input {index} has no effect"
+        np.testing.assert_allclose(
+            np.sum(np.asarray(gradient) * direction), (up - down) / (2 * step), rtol, err_msg=f"input {index}"
+        )
 
 
 def assert_finite(tree):

@@ -1,14 +1,12 @@
-"""Collapse capacities of oscillators, and the fragility that they imply."""
+"""Collapse capacities of oscillators."""
 
 import jax.numpy as jnp
 from jax import Array
 
-from jaxseis._checks import Numbers, core, real
-from jaxseis._numerics import root
+from jaxseis._checks import core
+from jaxseis.collapse.fragility import checked_capacities  # noqa: F401
 from jaxseis.demand.incremental import own_intensity
-from jaxseis.errors import InputError
 from jaxseis.records import Record, RecordSet
-from jaxseis.stats import Lognormal
 from jaxseis.structures import AbstractOscillator, Search, collapse_scale
 
 
@@ -37,31 +35,7 @@ def capacity(
     return _at_scale(sa, scale)
 
 
-def fit_capacities(capacities: Numbers) -> Lognormal:
-    """The lognormal fragility with the mean and sample deviation of the capacities' logarithms.
-
-    The records lie on the last axis.
-    """
-    capacities = checked_capacities(capacities)
-    if capacities.ndim == 0 or capacities.shape[-1] < 2:
-        raise InputError(
-            f"must hold at least two records, got shape {capacities.shape}.", argument="capacities"
-        )
-    return _moments(capacities)
-
-
-def checked_capacities(capacities: Numbers) -> Array:
-    """Convert capacities for a fit."""
-    return real("capacities", capacities, above=0, remedy="A record that never collapsed cannot be fitted.")
-
-
 @core
 def _at_scale(sa: Array, scale: Array) -> Array:
     found = scale < jnp.inf
     return jnp.where(found, sa * jnp.where(found, scale, 0.0), jnp.inf)
-
-
-@core
-def _moments(capacities: Array) -> Lognormal:
-    logs = jnp.log(capacities)
-    return Lognormal(logs.mean(-1), root(logs.var(-1, ddof=1)))

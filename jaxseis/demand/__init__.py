@@ -1,5 +1,6 @@
 """Structural demand as a function of intensity."""
 
+from jaxseis.demand.analyses import Analyses, bootstrap
 from jaxseis.demand.incremental import ida
 
-__all__ = ["ida"]
+__all__ = ["Analyses", "bootstrap", "ida"]

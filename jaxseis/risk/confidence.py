@@ -12,7 +12,7 @@ from jax import Array
 from jaxseis._checks import Numbers, core, instance, real
 from jaxseis._numerics import share
 from jaxseis.collapse import DemandOverCapacity, EpsilonCapacity
-from jaxseis.collapse.capacities import checked_capacities
+from jaxseis.collapse.fragility import checked_capacities
 from jaxseis.errors import InputError
 from jaxseis.hazard import Ruptures
 from jaxseis.hazard.integral import along_ruptures, checked, finite, moments

@@ -1,8 +1,6 @@
 """Linear regression."""
 
-import equinox as eqx
 import jax.numpy as jnp
-import numpy as np
 from jax import Array, lax
 from jax.scipy.linalg import solve_triangular
 from jax.scipy.special import betainc
@@ -10,20 +8,17 @@ from jaxtyping import Float
 
 from jaxseis._checks import Numbers, core, real
 from jaxseis._numerics import ratio, root
-from jaxseis.errors import InputError
-from jaxseis.stats.status import Status, raise_on_failure, require_success
+from jaxseis.stats.regression import AbstractFit, checked_points
+from jaxseis.stats.status import Status, raise_on_failure
 
 
-class LinearFit(eqx.Module):
-    """A least-squares fit. If `status` is not `Status.OK`, the other numbers are finite but meaningless.
+class LinearFit(AbstractFit):
+    """A least-squares fit.
 
     Attributes:
-        coefficients: The intercept, then one slope for each variable.
-        covariance: Sampling covariance of the coefficients.
         residual_sigma: Standard deviation of the residuals, on `degrees_of_freedom`.
         r_squared: Share of the variance that the fit explains.
         degrees_of_freedom: Number of points less the number of coefficients.
-        status: A `Status`, as an array.
     """
 
     coefficients: Float[Array, " coefficient"]
@@ -34,28 +29,9 @@ class LinearFit(eqx.Module):
     status: Array
 
     @property
-    def standard_errors(self) -> Array:
-        """Standard error of each coefficient."""
-        return root(jnp.diagonal(self.covariance, axis1=-2, axis2=-1))
-
-    @property
     def p_values(self) -> Array:
         """Two-sided p-value of each coefficient against zero, from Student's t."""
         return _p_values(self.coefficients, self.standard_errors, self.degrees_of_freedom)
-
-    @property
-    def checked_coefficients(self) -> Array:
-        """The coefficients, with an error under `jit` too if the fit failed."""
-        return require_success(self.status, self.coefficients)
-
-    def predict(self, x: Numbers) -> Array:
-        """The fitted mean. With several variables, they lie on the last axis of `x`."""
-        x, slopes = real("x", x), self.coefficients[1:]
-        if slopes.size == 1:
-            return self.coefficients[0] + slopes[0] * x
-        if x.shape[-1:] != slopes.shape:
-            raise InputError(f"must end in an axis of {slopes.size} variables, got {x.shape}.", argument="x")
-        return self.coefficients[0] + jnp.sum(slopes * x, axis=-1)
 
 
 def linear(x: Numbers, y: Numbers, weights: Numbers | None = None) -> LinearFit:
@@ -74,15 +50,8 @@ def linear(x: Numbers, y: Numbers, weights: Numbers | None = None) -> LinearFit:
         >>> print(f"{fit.coefficients[0]:.2f} + {fit.coefficients[1]:.2f} x")
         1.06 + 1.96 x
     """
-    x, y = real("x", x), real("y", y, ndim=1)
-    weights = real("weights", np.ones(y.shape) if weights is None else weights, at_least=0, ndim=1)
-    if x.ndim not in (1, 2) or not len(x) == len(y) == len(weights):
-        raise InputError(
-            f"x, y and weights must have one row for each point, got shapes {x.shape}, {y.shape} and "
-            f"{weights.shape}."
-        )
-    if len(y) <= 1 + (x.shape[1] if x.ndim == 2 else 1):
-        raise InputError(Status.TOO_FEW_POINTS.message)
+    y = real("y", y, ndim=1)
+    x, weights = checked_points(x, y, weights)
     fit = _linear(x, y, weights)
     raise_on_failure(fit.status)
     return fit
