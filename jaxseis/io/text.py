@@ -1,6 +1,5 @@
-"""Reading and writing text files. Every reader and writer goes through here."""
+"""The library's own text files. Every writer goes through here."""
 
-import codecs
 import contextlib
 import csv
 import io
@@ -12,46 +11,25 @@ from pathlib import Path
 from typing import Any
 
 from jaxseis.errors import InputError
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+from jaxseis.io.decoding import decode, read_bytes
 
 
 def read_text(path: Path, *, most_bytes: int) -> str:
     """A file's text, in UTF-8 or in the encoding of its byte-order mark, with every line ending in LF."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(most_bytes + 1)
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    if len(data) > most_bytes:
-        raise InputError(f"{path} is larger than the limit of {most_bytes / 1e6:g} MB.")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
-    if "\0" in text:
-        raise InputError(f"{path} is not UTF-8 text: it holds NUL bytes. Save the file as UTF-8.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return decode(read_bytes(path, most_bytes), path, guess=False)
 
 
-def write_files(folder: Path, files: Mapping[str, str]) -> None:
-    """Write texts by name, in order. Each appears whole, and none until all of them are on disk."""
+def write_files(folder: Path, files: Mapping[str, str | bytes]) -> None:
+    """Write texts or bytes by name, in order. Each appears whole, and none until all of them are on disk."""
     staged: dict[Path, Path] = {}
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for name, text in files.items():
+        for name, content in files.items():
             if (folder / name).is_dir():
                 raise InputError(f"{folder / name} is a folder, and a file of that name has to be written.")
             draft = staged[folder / name] = folder / f".{name}.{uuid.uuid4().hex}.part"
-            with draft.open("x", encoding="utf-8", newline="") as file:
-                file.write(text)
+            with draft.open("xb") as file:
+                file.write(content.encode(errors="replace") if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
         for path, draft in staged.items():

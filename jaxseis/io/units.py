@@ -1,0 +1,94 @@
+"""Units, and column names, as people write them."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from jaxseis.errors import InputError
+from jaxseis.structures.ground import GRAVITY
+
+
+class Unit(NamedTuple):
+    """What a unit measures, and its size in g, cm/s, m, s or as a plain ratio."""
+
+    kind: str
+    size: float
+
+
+_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "in": 0.0254, "ft": 0.3048}
+_UNITS = {
+    **{name: Unit("length", size) for name, size in _METRES.items()},
+    **{f"{name}/s": Unit("velocity", 100 * size) for name, size in _METRES.items()},
+    **{f"{name}/s2": Unit("acceleration", size / GRAVITY) for name, size in _METRES.items()},
+    "g": Unit("acceleration", 1.0),
+    "%g": Unit("acceleration", 0.01),
+    "mg": Unit("acceleration", 0.001),
+    "g/10": Unit("acceleration", 0.1),
+    "gal": Unit("acceleration", 0.01 / GRAVITY),
+    **dict.fromkeys(("ratio", "-", "rad", "m/m", "mm/mm", "in/in"), Unit("ratio", 1.0)),
+    **dict.fromkeys(("percent", "pct", "%"), Unit("ratio", 0.01)),
+    "‰": Unit("ratio", 0.001),
+    "s": Unit("time", 1.0),
+    "ms": Unit("time", 0.001),
+    "hz": Unit("frequency", 1.0),
+    "deg": Unit("angle", 1.0),
+}
+_EXAMPLES = {
+    "acceleration": "g, m/s2, cm/s2, in/s2",
+    "velocity": "cm/s, m/s",
+    "ratio": "ratio, percent",
+    "length": "m, mm, in",
+}
+_SPELLINGS = (
+    (r"[\s^*·.'()\[\]]", ""),
+    (r"sec(ond)?s?", "s"),
+    (r"inch(es)?", "in"),
+    (r"/s/s$|/ss$|/?s-2$", "/s2"),
+    (r"/?s-1$", "/s"),
+    (r"^(c?m)_?p?s2$", r"\1/s2"),
+    (r"^cm_?p?s$", "cm/s"),
+    (r"^(g|gal)s$", r"\1"),
+    (r"^degrees?$|^°$", "deg"),
+)
+
+
+def unit(text: str) -> Unit | None:
+    """The unit that a text spells, if any."""
+    text = folded(text)
+    for pattern, spelling in _SPELLINGS if len(text) < 30 else ():
+        text = re.sub(pattern, spelling, text)
+    return _UNITS.get(text)
+
+
+def unit_option(name: str, text: str | None, *kinds: str) -> Unit | None:
+    """Check an option that names a unit."""
+    found = unit(text) if isinstance(text, str) else None
+    if text is not None and (found is None or found.kind not in kinds):
+        examples = ", ".join(_EXAMPLES[kind] for kind in kinds)
+        raise InputError(f"must be a unit such as {examples}, got {text!r}.", argument=name)
+    return found
+
+
+def folded(text: str) -> str:
+    """Text without differences of case, width or outer space."""
+    return unicodedata.normalize("NFKC", text).casefold().strip()
+
+
+def split_unit(name: str) -> tuple[str, Unit | None]:
+    """A column's name without its unit, and the unit: "Sa(T1) [g]", "drift %", "pga_g" or "Sa in m/s2"."""
+    name = folded(name)[:200]
+    for pattern in (
+        r"(.*)[(\[]([^()\[\]]*)[)\]]",
+        r"(.*)[(\[][^()\[\]]*[,;]\s*(g|gal|\w+/[\w/^]+)\s*[)\]]",
+        r"(.+?)(?:\s+in\s+|\s*,\s*|\s+/\s+)(\S+)",
+        r"(.+?)[\s_]+(g|gal|%|pct|percent|km|mm|cm|rad|cm_?s|c?m_?p?s2|\w{1,2}/s\S*)",
+        r"(.+)(%)",
+    ):
+        if (match := re.fullmatch(pattern, name, re.DOTALL)) and (found := unit(match[2])):
+            return match[1].strip(), found
+    return name, None
+
+
+def key(name: str) -> str:
+    """The letters and digits of a name without its unit, by which columns are matched."""
+    return re.sub(r"[\W_]", "", split_unit(name)[0].replace("\u0305", "bar").replace("\u0304", "bar"))
