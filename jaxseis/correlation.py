@@ -11,8 +11,21 @@ import numpy as np
 from jax import Array
 from jaxtyping import Float
 
-from jaxseis._checks import Numbers, as_array, common_shape, concrete, core, real, require, warn
+from jaxseis._checks import Numbers, as_array, common_shape, concrete, core, instance, real, require, warn
 from jaxseis.errors import InputError, RangeWarning, RepairWarning
+from jaxseis.gmm.table import PGA, PGV
+
+__all__ = [
+    "AbstractCorrelation",
+    "BakerCornell06",
+    "BakerJayaram08",
+    "Bradley11",
+    "Bradley12",
+    "InoueCornell90",
+    "Repair",
+    "joint_matrix",
+    "repair",
+]
 
 
 class AbstractCorrelation(eqx.Module):
@@ -34,10 +47,15 @@ class AbstractCorrelation(eqx.Module):
         periods = self.check_periods(real("periods", periods, ndim=1))
         return _correlate(self, periods[:, None], periods)
 
+    @property
+    def has_pga(self) -> bool:
+        """Whether the model takes period 0 for the peak ground acceleration."""
+        return self.period_limits[0] <= 0.01
+
     def check_periods(self, periods: Numbers) -> Array:
         """Convert periods to an array. Refuse those past the limits, and warn of those out of range."""
         name, (low, high) = type(self).__name__, self.period_range
-        periods = _periods(periods, name, *self.period_limits, pga=self.period_limits[0] <= 0.01)
+        periods = _periods(periods, name, *self.period_limits, pga=self.has_pga)
         known = concrete(periods)
         if known is not None and np.any((known != 0) & ~_within(known, low, high)):
             warn(f"{name} is extrapolated: it applies from {low:g} to {high:g} s.", RangeWarning)
@@ -90,6 +108,10 @@ class BakerJayaram08(AbstractCorrelation):
         c2 = 1 - 0.105 * jax.nn.sigmoid(100 * longer - 5) * (longer - shorter) / (longer - 0.0099)
         c4 = c1 + 0.5 * (root_c1 - c1) * (1 + jnp.cos(math.pi * shorter / 0.109))
         return jnp.select([longer < 0.109, shorter > 0.109, longer < 0.2], [c2, c1, jnp.minimum(c2, c4)], c4)
+
+
+MODELS = {kind.__name__: kind for kind in (InoueCornell90, BakerCornell06, BakerJayaram08)}
+"""The published models between periods, by name."""
 
 
 class Bradley11(eqx.Module):
@@ -145,7 +167,7 @@ def repair(matrix: Numbers, *, floor: float = 1e-5) -> Repair:
         np.eye(len(matrix)),
         must="be symmetric, with 1 on its diagonal",
     )
-    result = _repair(matrix, real("floor", floor, above=0, below=1, ndim=0))
+    result = repaired(matrix, real("floor", floor, above=0, below=1, ndim=0))
     change, eigenvalue = concrete(result.largest_change), concrete(result.smallest_eigenvalue)
     if change is not None and change > 0:
         warn(
@@ -170,6 +192,32 @@ def joint_matrix(periods: Numbers, *, pgv: bool = False, model: AbstractCorrelat
         with_pgv = Bradley12()(periods)
         matrix = jnp.block([[matrix, with_pgv[:, None]], [with_pgv, jnp.ones(1)]])
     return repair(matrix)
+
+
+def checked_measures(model: AbstractCorrelation, periods: Array, *, pgv: bool) -> Array:
+    """Check the periods that `between_measures` will get. With `pgv`, Bradley's range applies too."""
+    instance("correlation", model, AbstractCorrelation)
+    if pgv:
+        periods = _periods(periods, "Bradley12", 0.01, 10.0, pga=True)
+    if model.has_pga:
+        return model.check_periods(periods)
+    spectral = model.check_periods(jnp.where(periods > 0, periods, model.period_range[1]))
+    return jnp.where(periods > 0, spectral, periods)
+
+
+@core
+def between_measures(model: AbstractCorrelation, first: Array, second: Array) -> Array:
+    """The correlation of any two measures, unrepaired. Period 0 is PGA, and `gmm.table.PGV` is PGV.
+
+    PGA goes to `Bradley11` only if the model lacks it, since a matrix from one model needs less repair.
+    """
+    lower, upper = jnp.minimum(first, second), jnp.maximum(first, second)
+    least = 0.0 if model.has_pga else model.period_limits[0]
+    rho = model._between(jnp.where(lower > 0, lower, least), jnp.where(upper > 0, upper, least))
+    if not model.has_pga:
+        rho = jnp.where(lower == PGA, Bradley11()(jnp.maximum(upper, 0)), rho)
+    rho = jnp.where(lower == PGV, Bradley12()(jnp.maximum(upper, 0)), rho)
+    return jnp.where(jnp.abs(first - second) <= 1e-6 * jnp.abs(upper), 1.0, rho)
 
 
 def _within(periods: np.ndarray, low: float, high: float) -> np.ndarray:
@@ -201,7 +249,8 @@ def _bradley(periods: Array, pieces: tuple[tuple[float, ...], ...], with_pga: fl
 
 
 @core
-def _repair(matrix: Array, floor: Array) -> Repair:
+def repaired(matrix: Array, floor: Array | float = 1e-5) -> Repair:
+    """`repair` for a checked matrix. The caller reports the change."""
     smallest = jnp.linalg.eigvalsh(matrix)[0]
     identity = jnp.eye(len(matrix))
     raised = _positive_part(matrix - floor * identity) + floor * identity

@@ -8,7 +8,6 @@ from jaxseis._checks import Numbers, core, warn
 from jaxseis.errors import InputError, RangeWarning
 from jaxseis.gmm import AbstractGroundMotionModel
 from jaxseis.predictors import PGV, Sa, SpectralModel
-from jaxseis.records.base import AbstractRecords
 from jaxseis.records.flatfile import Flatfile
 from jaxseis.records.intensity import intensity, pgv, positive
 from jaxseis.records.metadata import PartialScenario, filled
@@ -38,13 +37,18 @@ def epsilon_pgv(records: RecordSet | Flatfile, gmm: AbstractGroundMotionModel) -
     return standardised(positive("PGV", pgv(records)), records.scale, predictor(scenario), known)
 
 
-def own_scenario(records: RecordSet | Flatfile, gmm: SpectralModel) -> tuple[Scenario, Array]:
-    """The records' scenario as a model takes it, and whether each entry of it means anything."""
-    if not isinstance(records, AbstractRecords):
+def checked_records(records: RecordSet | Flatfile) -> RecordSet | Flatfile:
+    """Refuse anything but a collection of records."""
+    if not isinstance(records, RecordSet | Flatfile):
         raise InputError(
             f"must be a RecordSet or a Flatfile, got {type(records).__name__}.", argument="records"
         )
-    scenario, known = records.scenario, np.ones(len(records), dtype=bool)
+    return records
+
+
+def own_scenario(records: RecordSet | Flatfile, gmm: SpectralModel) -> tuple[Scenario, Array]:
+    """The records' scenario as a model takes it, and whether each entry of it means anything."""
+    scenario, known = checked_records(records).scenario, np.ones(len(records), dtype=bool)
     if scenario is None:
         raise InputError(
             "have no scenario, and epsilons need each record's magnitude, distance and Vs30. Pass one to "
