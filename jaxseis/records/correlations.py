@@ -6,11 +6,10 @@ import numpy as np
 from jax import Array
 from jaxtyping import Float
 
-from jaxseis._checks import Numbers, concrete, core, real, require, warn
+from jaxseis._checks import Numbers, common_shape, concrete, core, real, require, warn
 from jaxseis._numerics import ratio, root
-from jaxseis.correlation import AbstractCorrelation, between_measures
+from jaxseis.correlation import AbstractCorrelation, between_measures, checked_measures
 from jaxseis.errors import InputError, RepairWarning
-from jaxseis.gmm import CB08
 from jaxseis.predictors import Sa, SpectralModel
 from jaxseis.records.flatfile import Flatfile
 from jaxseis.records.indicator import Indicator, as_indicator, hat_functions, linear_form
@@ -117,10 +116,14 @@ def eta_correlation(
     """
     indicator = as_indicator(indicator)
     parts = layout(indicator.terms)
-    ends = [indicator.check(Sa(gmm or CB08(), x)) for x in (first, second)]
+    ends = [real("periods", x, at_least=0, unit="s") for x in (first, second)]
+    common_shape(first=ends[0], second=ends[1])
     if gmm is not None and scenario is not None and not scenario.shape:
+        ends = [indicator.check(Sa(gmm, x)) for x in ends]
         motions = [predicted(parts, gmm, scenario, x) for x in ends]
     elif parts.is_epsilon.all() and (np.count_nonzero(parts.mix, axis=1) == 1).all():
+        needed = map(parts.spectral_periods, ends)
+        ends = [checked_measures(indicator.correlation, x, pgv=parts.has_pgv)[..., 0] for x in needed]
         motions = [Lognormal(np.zeros(len(parts.fixed)), np.ones(len(parts.fixed)))] * 2
     else:
         raise InputError("An indicator with ratios or bands needs a gmm and a single scenario.")

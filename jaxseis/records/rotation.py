@@ -144,8 +144,8 @@ def _rotd_jvp(primals: Any, tangents: Any) -> tuple[Array, Array]:
     def along(grounds: Array, dt: Array, periods: Array, damping: Array) -> Array:
         return _along(grounds, dt, primals[2], periods, damping, angles, weights)
 
-    inputs = [(x[0], x[1], x[3], x[4]) for x in (primals, tangents)]
-    return _rotd(*primals), jax.jvp(along, *inputs)[1]
+    values, changes = ((x[0], x[1], x[3], x[4]) for x in (primals, tangents))
+    return _rotd(*primals), jax.jvp(along, values, changes)[1]
 
 
 @core

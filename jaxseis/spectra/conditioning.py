@@ -100,7 +100,8 @@ def _condition(
     least, moved = jnp.diagonal(remaining).min(), jnp.zeros(())
     if velocity is not None:
         matrix, moved = valid_correlation(remaining)
-        remaining = matrix * jnp.outer(*[root(jnp.diagonal(remaining))] * 2)
+        deviation = root(jnp.diagonal(remaining))
+        remaining = matrix * jnp.outer(deviation, deviation)
     ln_median = mean + sigma * jnp.einsum("pg,...g->...p", gain, epsilons, precision="highest")
     sigma = jnp.broadcast_to(sigma, ln_median.shape)
     target = TargetSpectrum(
