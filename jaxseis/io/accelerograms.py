@@ -9,9 +9,9 @@ import numpy as np
 from jaxseis._checks import warn
 from jaxseis.errors import InputError, RepairWarning
 from jaxseis.io.limits import MOST, check_limit
+from jaxseis.io.numerals import NUMBER, to_float
 from jaxseis.io.units import Unit, folded, key, unit
 
-NUMBER = r"[-+]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _HEADER_CHARACTERS = 8000
 _AT2_COUNTS = (
     rf"NPTS ?[=:][ \t]*(\d{{1,12}})\W{{1,20}}DT ?[=:][ \t]*({NUMBER}).*",
@@ -74,11 +74,6 @@ def chosen_channel(channels: list[tuple[str, str]], wanted: int | str | None, pa
         listed = ", ".join(f"{number} ({label})" if label else number for number, label in channels[:12])
         raise InputError(f"{path} has the channels {listed}. Choose one with the option channel.")
     return found[0]
-
-
-def to_float(text: str) -> float:
-    """The value of a text that matches `NUMBER`."""
-    return float(text.replace(",", "."))
 
 
 def _at2(text: str, counts: re.Match[str], path: Path) -> Series:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from jaxseis.errors import InputError
-from jaxseis.io.decoding import data_text
+from jaxseis.io.decoding import data_text, is_json
 from jaxseis.io.limits import MOST, check_limit
 from jaxseis.io.numerals import Numerals, is_number
 from jaxseis.io.workbook import is_workbook, workbook_rows
@@ -53,6 +53,8 @@ def parse_grid(data: bytes, path: Path, sheet: str | None = None) -> Grid:
     """The cells of a file's content."""
     if is_workbook(data):
         return _gathered(workbook_rows(data, path, sheet), path, None)
+    if is_json(data):
+        raise InputError(f"{path} is JSON, and a table is needed here.")
     return text_grid(data_text(data, path), path)
 
 

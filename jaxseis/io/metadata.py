@@ -120,16 +120,15 @@ def labels(table: Table, column: int | None) -> list[str] | None:
     return [plain[text] for text in texts] if len(set(plain.values())) == len(plain) else texts
 
 
-def events(table: Table) -> list[str] | None:
-    """The earthquake of each row. One that is not named counts as an earthquake of its own."""
+def events(table: Table, record: np.ndarray | None = None) -> list[str] | None:
+    """The earthquake of each row. A blank takes that of the same `record`, or else counts as its own."""
     column = table.find(*EVENT)
-    if column is None:
+    if column is None or not (named := ~np.isin(table.texts(column), ("", str(_UNKNOWN)))).any():
         return None
-    named = np.array([text not in ("", str(_UNKNOWN)) for text in table.texts(column)])
-    if not named.any():
-        return None
-    known = iter(labels(table.rows(named), column) or ())
-    return [next(known) if is_named else f"unknown {row}" for row, is_named in enumerate(named)]
+    record = np.arange(len(table)) if record is None else record
+    own = dict(zip(np.flatnonzero(named).tolist(), labels(table.rows(named), column) or (), strict=True))
+    shared = {record[row]: label for row, label in own.items()}
+    return [own.get(row) or shared.get(group, f"unknown {group}") for row, group in enumerate(record)]
 
 
 def longest_period(table: Table) -> np.ndarray | None:

@@ -7,6 +7,9 @@ import unicodedata
 
 import numpy as np
 
+NUMBER = r"[-+]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][-+]?\d+)?"
+"""A number within a header, with either decimal mark."""
+
 MISSING = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "-nan", "null", "none"))
 """Cells that say that there is no value."""
 
@@ -25,6 +28,11 @@ def is_number(cell: str) -> bool:
     """Whether a cell is a number, by any convention."""
     cell = _plain(cell)
     return any(pattern.fullmatch(cell) for pattern in (_POINT, _COMMA, *_GROUPED.values(), _INFINITE))
+
+
+def to_float(text: str) -> float:
+    """The value of a text that matches `NUMBER`."""
+    return float(text.replace(",", "."))
 
 
 def has(cells: np.ndarray, part: str) -> np.ndarray:

@@ -5,9 +5,10 @@ import re
 import numpy as np
 
 from jaxseis.errors import InputError
-from jaxseis.io.accelerograms import NUMBER, Series, chosen_channel, stated_unit, to_float
+from jaxseis.io.accelerograms import Series, chosen_channel, stated_unit
 from jaxseis.io.grid import Grid
 from jaxseis.io.limits import check_limit
+from jaxseis.io.numerals import NUMBER, to_float
 from jaxseis.io.table import Table, as_table
 from jaxseis.io.units import Unit, folded
 

@@ -128,7 +128,7 @@ class Table:
     def listed(self, columns: Sequence[int] | None = None) -> str:
         """A sentence that lists some columns, or all."""
         if not any(self.names):
-            return f"It has {len(self.names)} columns and no header."
+            return f"It has no header, and the number of its columns is {len(self.names)}."
         columns = range(len(self.names)) if columns is None else columns
         more = f" and {len(columns) - 12} more" if len(columns) > 12 else ""
         return f"It has the columns {', '.join(map(self.label, columns[:12]))}{more}."

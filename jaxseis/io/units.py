@@ -15,6 +15,7 @@ class Unit(NamedTuple):
     size: float
 
 
+PERCENT = Unit("ratio", 0.01)
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "in": 0.0254, "ft": 0.3048}
 _UNITS = {
     **{name: Unit("length", size) for name, size in _METRES.items()},
@@ -26,7 +27,7 @@ _UNITS = {
     "g/10": Unit("acceleration", 0.1),
     "gal": Unit("acceleration", 0.01 / GRAVITY),
     **dict.fromkeys(("ratio", "-", "rad", "m/m", "mm/mm", "in/in"), Unit("ratio", 1.0)),
-    **dict.fromkeys(("percent", "pct", "%"), Unit("ratio", 0.01)),
+    **dict.fromkeys(("percent", "pct", "%"), PERCENT),
     "‰": Unit("ratio", 0.001),
     "s": Unit("time", 1.0),
     "ms": Unit("time", 0.001),

@@ -1,0 +1,110 @@
+"""Intensities, demands and flags as the cells of a table of results give them."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from jaxseis._checks import warn
+from jaxseis.errors import InputError, RepairWarning
+from jaxseis.io.table import Table
+from jaxseis.io.units import PERCENT, Unit, folded, split_unit
+
+_PERIOD = r"(t1?)?[\d_p]*(s|sec)?"
+INTENSITY = (
+    "iml?s?|intensity(measure)?(level)?|imlevel|imvalue|level|stripe(level|sa)",
+    rf"(target|scaled)?(p?sa|avgsa|saavg|sagm|spectralacc(el(eration)?)?)(level|target)?{_PERIOD}(5)?",
+    "pg[av]",
+)
+_DRIFT = "(max(imum)?|peak)?((inter)?store?y)?(drift(ratio|angle)?s?|[mp]?[is]{1,2}dr|mid|theta|θ)(max|peak)?"
+DEMAND = (
+    f"(max|peak)?(edps?|demand|response|dm)|{_DRIFT}",
+    f"(max|peak)?(roof|residual)?(store?y\\d+)?{_DRIFT}.*|rdr",
+    "pfa|(max|peak)?(roof)?disp(lacement)?|ductility",
+)
+"""Patterns of a column's key, from the surest down."""
+
+_COLLAPSE = (
+    "c",
+    "collapse",
+    "collapsed",
+    "diverged",
+    "failed",
+    "fail",
+    "unstable",
+    "notconverged",
+    "nonconverged",
+)
+_YES = ("true", "yes", "y", "t", "x", "wahr", "vrai", "verdadero", "vero")
+_NO = ("false", "no", "n", "f", "falsch", "faux", "falso")
+_STOOD = ("ok", "converged", "success", "survived", "nocollapse", "noncollapse", "completed", "stable")
+_LARGEST_INTENSITY = 100.0  # g
+
+
+def intensities(table: Table, column: int, given: Unit | None, *, blanks: bool = False) -> np.ndarray:
+    """A column of intensities in g, or in cm/s if they are velocities."""
+    values = table.numbers(column, blanks=blanks)
+    table.require(column, ~(values < 0) & ~np.isinf(values), "must be finite, and not negative")
+    unit = column_unit(table, [column], given, "intensity_units")
+    bracket = re.search(r"[(\[]\s*([^\d()\[\]][^()\[\]]*/[^()\[\]]*)[)\]]$", folded(table.names[column]))
+    if unit is None and bracket:
+        raise InputError(
+            f"{table.path}: the unit {bracket[1]!r} is not known. Give the option intensity_units."
+        )
+    if unit is None and "pgv" not in table.keys[column]:
+        must = "is implausible in g. Name its unit with the option intensity_units"
+        table.require(column, ~(values > _LARGEST_INTENSITY), must)
+    return values * (1.0 if unit is None else unit.size)
+
+
+def demands(table: Table, columns: Sequence[int], given: Unit | None, *, drift: bool) -> np.ndarray:
+    """Demands `[row, column]` as ratios, or in m or g. A diverged one is infinite, and a blank is NaN."""
+    words = dict.fromkeys(_COLLAPSE, np.inf)
+    values = np.column_stack([table.numbers(column, blanks=True, words=words) for column in columns])
+    values[np.abs(values) > 1e15] = np.inf
+    for place in np.flatnonzero((values < 0).any(0)).tolist():
+        must = "must not be negative. Give the size of the peak, or a blank for a collapse"
+        table.require(columns[place], ~(values[:, place] < 0), must)
+    usual = values[np.isfinite(values) & (values > 0)]
+    if not usual.size:
+        return values
+    low, quartile, median = np.quantile(usual, [0.1, 0.25, 0.5], method="lower")
+    unit = column_unit(table, columns, given, "demand_units")
+    if unit is None and median > 0.1:
+        where = f"{table.path}: the demands name no unit, and their median is {median:.3g}"
+        if drift and (median < 0.25 or low < 0.05):
+            raise InputError(f"{where}. Say if they are a ratio or percent with the option demand_units.")
+        unit, read = (PERCENT, "as percent") if drift else (None, "as they are, not as percent")
+        warn(f"{where}. They were read {read}. The option demand_units names the unit.", RepairWarning)
+    size = 1.0 if unit is None else unit.size
+    # No story drifts by more than its height. Other demands have no such bound.
+    bounded = unit == PERCENT or (drift and size == 1 and getattr(unit, "kind", "ratio") == "ratio")
+    ceiling = 1 / size if bounded else max(100, 1e4 * quartile)
+    if (diverged := np.isfinite(values) & (values > ceiling)).any():
+        note = f"{diverged.sum()} demands above {ceiling:.3g} were read as runs that diverged"
+        warn(f"{table.path}: {note}.", RepairWarning)
+    return np.where(diverged, np.inf, values * size)
+
+
+def column_unit(table: Table, columns: Sequence[int], given: Unit | None, option: str) -> Unit | None:
+    """The one unit of some columns, which the header and the option may not dispute."""
+    stated = {unit for column in columns if (unit := table.units[column]) and unit.kind != "time"}
+    if len(stated) > 1:
+        raise InputError(f"{table.path}: these columns must have one unit. {table.listed(columns)}")
+    if given and stated - {given}:
+        raise InputError(f"{table.path} states other units, so leave out the option {option}.")
+    return next(iter(stated), given)
+
+
+def flags(table: Table, column: int, *, inverted: bool = False) -> np.ndarray:
+    """A column of yes and no, as 1, 0 and NaN for blanks. Words for an outcome give 1 for a collapse."""
+    words = dict.fromkeys(_YES, 1.0) | dict.fromkeys(_NO, 0.0)
+    words |= dict.fromkeys(_COLLAPSE, float(not inverted)) | dict.fromkeys(_STOOD, float(inverted))
+    values = table.numbers(column, blanks=True, words=words)
+    table.require(column, np.isin(values, (0, 1)) | np.isnan(values), "must be yes or no, or 1 or 0")
+    return 1 - values if inverted else values
+
+
+def is_drift(text: str) -> bool:
+    """Whether a name or a title speaks of drift."""
+    return bool(re.search(r"drift|(?<![a-z])[mp]?[is]{1,2}dr|theta|θ", split_unit(text)[0]))

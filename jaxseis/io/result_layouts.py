@@ -1,0 +1,180 @@
+"""Wide tables of results, turned into one entry for each run."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from jaxseis._checks import warn
+from jaxseis.errors import InputError, RepairWarning
+from jaxseis.io import metadata
+from jaxseis.io.header import SUMMARY
+from jaxseis.io.numerals import NUMBER, to_float
+from jaxseis.io.result_cells import DEMAND, INTENSITY, demands, intensities, is_drift
+from jaxseis.io.table import Table
+from jaxseis.io.units import PERCENT, Unit, key, split_unit, unit
+
+_LEVEL = re.compile(rf"(?:(?:p?sa|iml?|pg[av])(?:\(t1?\))?[ _=:]*)?({NUMBER}) ?([a-z/2^]*)")
+_IS_INTENSITY, _IS_DEMAND = re.compile("|".join(INTENSITY)), re.compile(DEMAND[0])
+
+
+Units = tuple[Unit | None, Unit | None]
+"""Of the intensities and of the demands, as the options give them."""
+
+
+class Runs(NamedTuple):
+    """One entry for each run. `rows` are those of the table that describe each run's record, if any do."""
+
+    intensity: np.ndarray
+    demand: np.ndarray
+    records: list[str] | None
+    rows: np.ndarray | None
+    drift: bool
+
+
+def column_pairs(table: Table) -> list[tuple[str, int, int]]:
+    """The record, the intensity column and the demand column of each curve, if the table is of that kind."""
+    roles = [_role(name) for name in table.names]
+    levels, peaks = (
+        [i for i, (role, _) in enumerate(roles) if role == wanted] for wanted in ("intensity", "demand")
+    )
+    if len(levels) < 2 or len(levels) != len(peaks):
+        return []
+    names = [roles[column][1] for column in levels]
+    if len(set(names)) == len(names):
+        partner = {roles[column][1]: column for column in peaks}
+        if partner.keys() != set(names):
+            return []
+        return [(name or "0", level, partner[name]) for name, level in zip(names, levels, strict=True)]
+    if any(abs(level - peak) != 1 for level, peak in zip(levels, peaks, strict=True)):
+        return []
+    above = table.preamble[-1] if table.preamble else ()
+    names = ["".join(above[min(pair) : min(pair) + 1]) for pair in zip(levels, peaks, strict=True)]
+    if len(set(names) - {""}) < len(names):
+        names = [str(number) for number in range(1, len(levels) + 1)]
+    return list(zip(names, levels, peaks, strict=True))
+
+
+def paired_runs(table: Table, pairs: list[tuple[str, int, int]], units: Units) -> Runs:
+    """Ragged curves. A blank demand beside an intensity is a collapse, and two blanks are no run."""
+    names, level_columns, peak_columns = zip(*pairs, strict=True)
+    drift = is_drift(table.names[peak_columns[0]])
+    levels = np.array([intensities(table, column, units[0], blanks=True) for column in level_columns])
+    peaks = demands(table, peak_columns, units[1], drift=drift).T
+    for column, level, peak in zip(level_columns, levels, peaks, strict=True):
+        table.require(
+            column, ~np.isnan(level) | np.isnan(peak), "must hold the intensity of the demand beside it"
+        )
+    run = ~np.isnan(levels)
+    return Runs(levels[run], peaks[run], [names[curve] for curve in np.nonzero(run)[0]], None, drift)
+
+
+def runs_by_level(table: Table, column: int, units: Units) -> Runs:
+    """A row for each intensity, and a column for each record."""
+    table.require_whole_rows()
+    others = [index for index in range(len(table.names)) if index != column]
+    records = _without_summaries(table, others)
+    if not all(table.names[index] for index in records) or len({table.names[i] for i in records}) < len(
+        records
+    ):
+        raise InputError(
+            f"{table.path}: each column of a wide table needs its own record's name. {table.listed()}"
+        )
+    drift = is_drift(table.above) or all(is_drift(table.names[index]) for index in records)
+    peaks = demands(table, records, units[1] or _unit_of_title(table), drift=drift).T
+    names = [_bare(table.names[index]) for index in records]
+    return _crossed(table, intensities(table, column, units[0]), peaks, names, None, drift)
+
+
+def level_columns(table: Table) -> dict[int, tuple[float, Unit | None]]:
+    """The columns that are named by an intensity, such as 0.2, 0.2g or Sa=0.2."""
+    found = {}
+    for column, name in enumerate(table.names):
+        match = _LEVEL.fullmatch(split_unit(name)[0])
+        if match and (not match[2] or getattr(unit(match[2]), "kind", "") in ("acceleration", "velocity")):
+            own = table.units[column]
+            found[column] = (
+                to_float(match[1]),
+                unit(match[2]) or (own if own and own.kind != "ratio" else None),
+            )
+    return found
+
+
+def runs_by_record(table: Table, record: int | None, units: Units) -> Runs:
+    """A row for each record, and a column for each intensity."""
+    table.require_whole_rows()
+    columns = level_columns(table)
+    levels = np.array([value * getattr(own or units[0], "size", 1.0) for value, own in columns.values()])
+    if record is None and 0 not in columns and not metadata.is_metadata(table.keys[0]):
+        record = 0
+    drift = is_drift(table.above) or is_drift(table.names[0])
+    # The units in these names are the intensities', unless they are ratios.
+    names = tuple(
+        "" if column in columns and columns[column][1] else name for column, name in enumerate(table.names)
+    )
+    peaks = demands(
+        Table(table.grid, names, ()), list(columns), units[1] or _unit_of_title(table), drift=drift
+    )
+    labels = metadata.labels(table, record) or [str(row) for row in range(1, len(table) + 1)]
+    return _crossed(table, levels, peaks, labels, np.arange(len(table)), drift)
+
+
+def _crossed(
+    table: Table,
+    levels: np.ndarray,
+    peaks: np.ndarray,
+    names: list[str],
+    rows: np.ndarray | None,
+    drift: bool,
+) -> Runs:
+    ordered = peaks[:, np.argsort(levels, kind="stable")]
+    if (empty := np.isnan(ordered).all(1)).any():
+        raise InputError(f"{table.path}: the record {names[np.argmax(empty)]!r} has no demand at all.")
+    survived_later = np.logical_or.accumulate(np.isfinite(ordered)[:, ::-1], axis=1)[:, ::-1]
+    if count := np.sum(np.isnan(ordered) & survived_later):
+        warn(
+            f"{table.path}: {count} blanks were read as collapses, though their records survived a higher "
+            "intensity. If they were not run, list the runs in a long table.",
+            RepairWarning,
+        )
+    each = np.repeat(np.arange(len(names)), len(levels))
+    records = [names[index] for index in each]
+    return Runs(
+        np.tile(levels, len(names)), peaks.ravel(), records, None if rows is None else rows[each], drift
+    )
+
+
+def _without_summaries(table: Table, columns: list[int]) -> list[int]:
+    pattern = rf"{SUMMARY.pattern}|p(16|50|84)|(16|50|84)(th)?(percentile|fractile)|notes?|comments?|stripe"
+    if summaries := [column for column in table.matching(pattern) if column in columns]:
+        warn(
+            f"{table.path}: {', '.join(map(table.label, summaries))} were not read as records.", RepairWarning
+        )
+    return sorted(set(columns) - set(summaries))
+
+
+def _unit_of_title(table: Table) -> Unit | None:
+    """The percent of a title such as "Peak story drift (%)"."""
+    titles = [cell for row in (*table.preamble, table.names[:1]) for cell in row if is_drift(cell)]
+    return (
+        PERCENT if any(re.search(r"[(\[]%[)\]]|in %|percent\b", title.lower()) for title in titles) else None
+    )
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"\s*[(\[][^()\[\]]*[)\]]$", "", name) if split_unit(name)[1] else name
+
+
+def _role(name: str) -> tuple[str | None, str]:
+    """Whether a name such as GM1_x_Drift is that of an intensity or of a demand, and of which record."""
+    name = _bare(name)[:200]
+    cuts = [(0, 0), *(match.span() for match in re.finditer(r"[\s_.:-]+", name)), (len(name), len(name))]
+    parts = [(name[end:], name[:start]) for start, end in cuts[:12]]  # the longest word for it comes first
+    parts += [(name[:start], name[end:]) for start, end in cuts[:12]]
+    if numbered := re.fullmatch(r"(\D+?)[\s_.]?(\d+)", name):
+        parts.insert(0, (numbered[1], numbered[2]))
+    for word, record in parts:
+        for role, pattern in (("intensity", _IS_INTENSITY), ("demand", _IS_DEMAND)):
+            if pattern.fullmatch(key(word)):
+                return role, record
+    return None, ""
