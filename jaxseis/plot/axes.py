@@ -1,5 +1,7 @@
 """What the figures share: colours, labels and a plain frame."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
@@ -33,8 +35,16 @@ def legend(ax: Axes, location: str = "best") -> None:
             text.set(text=line.get_label(), parse_math=False)
 
 
-def plain_log_ticks(axis: Axis, steps: tuple[float, ...] = (1.0,)) -> None:
-    """Label a logarithmic axis with ordinary numbers."""
-    axis.set_major_locator(LogLocator(subs=steps))
+class _Decades(LogLocator):
+    """A tick at each power of ten, and at 2 and 5 times it on a short axis."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        self.set_params(subs=(1.0,) if max(vmin, vmax) >= 300 * min(vmin, vmax) else (1.0, 2.0, 5.0))
+        return super().tick_values(vmin, vmax)
+
+
+def plain_log_ticks(axis: Axis, steps: tuple[float, ...] | None = None) -> None:
+    """Label a logarithmic axis with ordinary numbers, at `steps` times each power of ten if given."""
+    axis.set_major_locator(_Decades() if steps is None else LogLocator(subs=steps))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
@@ -119,6 +119,6 @@ def _share_axes(ax: Axes | None, label: str, names: Sequence[str]) -> Axes:
     ax = prepared(ax, label, "")
     ax.set_yticks(np.arange(len(names)), names, parse_math=False)
     ax.axvline(0, color="black", lw=0.8)
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%".replace("-", "−"))
     ax.grid(axis="y", visible=False)
     return ax
