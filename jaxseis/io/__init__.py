@@ -3,6 +3,7 @@
 from jaxseis.io.curves import read_hazard_curve
 from jaxseis.io.disaggregations import read_disaggregation, read_disaggregations
 from jaxseis.io.flatfiles import read_flatfile
+from jaxseis.io.indicators import extended_indicator, read_indicator, write_indicator
 from jaxseis.io.nrml import read_sources
 from jaxseis.io.p695 import load_p695
 from jaxseis.io.records import read_record, read_record_table, read_records, record_text, write_record
@@ -14,11 +15,13 @@ from jaxseis.io.uhs import UniformHazardSpectra, read_uhs
 __all__ = [
     "Table",
     "UniformHazardSpectra",
+    "extended_indicator",
     "load_p695",
     "read_disaggregation",
     "read_disaggregations",
     "read_flatfile",
     "read_hazard_curve",
+    "read_indicator",
     "read_record",
     "read_record_table",
     "read_records",
@@ -28,5 +31,6 @@ __all__ = [
     "read_table",
     "read_uhs",
     "record_text",
+    "write_indicator",
     "write_record",
 ]

@@ -12,6 +12,7 @@ from jaxseis.scenario import Scenario
 _PARTS = {
     "farfield": ("farfield",),
     "nearfield": ("nearfield_pulse", "nearfield_no_pulse"),
+    "all": ("farfield", "nearfield_pulse", "nearfield_no_pulse"),
     "nearfield_pulse": ("nearfield_pulse",),
     "nearfield_no_pulse": ("nearfield_no_pulse",),
 }
@@ -25,7 +26,8 @@ def load_p695(record_set: str = "farfield") -> RecordSet:
     rest. The series come from the PEER NGA database.
 
     Args:
-        record_set: "farfield" (44 components), "nearfield" (56), "nearfield_pulse" or "nearfield_no_pulse".
+        record_set: "farfield" (44 components), "nearfield" (56), "nearfield_pulse", "nearfield_no_pulse"
+            or "all" (100).
 
     Raises:
         MissingExtraError: If the `p695` extra is not installed.

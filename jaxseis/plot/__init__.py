@@ -4,18 +4,22 @@ from jaxseis.plot.collapse import capacity_against_epsilon, fragility, ida_curve
 from jaxseis.plot.hazard import disaggregation, hazard_curve, spectrum
 from jaxseis.plot.response import drift_profile
 from jaxseis.plot.sensitivity import elasticities, sobol_bounds, spread, tornado, variance_shares
+from jaxseis.plot.targets import correlation_contours, selected_records, target_spectrum
 
 __all__ = [
     "capacity_against_epsilon",
+    "correlation_contours",
     "disaggregation",
     "drift_profile",
     "elasticities",
     "fragility",
     "hazard_curve",
     "ida_curves",
+    "selected_records",
     "sobol_bounds",
     "spectrum",
     "spread",
+    "target_spectrum",
     "tornado",
     "variance_shares",
 ]

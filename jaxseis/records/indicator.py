@@ -104,7 +104,7 @@ class Indicator(eqx.Module):
         """
         periods = real("periods", periods, at_least=0, unit="s")
         values = term_values(self.terms, records, gmm, periods, self.correlation)
-        return _weighted(values, *self.coefficients(periods))
+        return weighted_sum(values, *self.coefficients(periods))
 
     def coefficients(self, periods: Numbers) -> tuple[Array, Array]:
         """The intercept `[period...]` and weights `[period..., term]`. Past either end, they stay put."""
@@ -220,7 +220,8 @@ def _coefficients(indicator: Indicator, periods: Array) -> tuple[Array, Array]:
 
 
 @core
-def _weighted(values: Array, intercept: Array, weights: Array) -> Array:
+def weighted_sum(values: Array, intercept: Array, weights: Array) -> Array:
+    """The indicator from its terms. It is NaN where one of them is, with finite gradients elsewhere."""
     unknown = jnp.isnan(values)
     total = intercept + jnp.sum(weights * jnp.where(unknown, 0.0, values), axis=-1)
     return jnp.where(unknown.any(-1), jnp.nan, total)
