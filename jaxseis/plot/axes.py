@@ -6,6 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from jaxseis.errors import InputError
+
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 """The palette of Okabe and Ito, which colour-blind readers can tell apart."""
 
@@ -16,6 +18,11 @@ def prepared(ax: Axes | None, x_label: str, y_label: str) -> Axes:
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(layout="constrained")[1]
+    if not isinstance(ax, Axes):
+        raise InputError(
+            f"must be matplotlib axes, got {type(ax).__name__}. Give the options after it by name.",
+            argument="ax",
+        )
     if not ax.has_data():
         ax.set_prop_cycle(color=COLOURS)
     ax.set_xlabel(x_label, parse_math=False)
@@ -24,6 +31,12 @@ def prepared(ax: Axes | None, x_label: str, y_label: str) -> Axes:
     ax.grid(color="0.9", linewidth=0.7)
     ax.set_axisbelow(True)
     return ax
+
+
+def require_shape(name: str, shape: tuple[int, ...], wanted: tuple[int, ...], must: str) -> None:
+    """Refuse a result with axes that a figure has no place for. `must` completes "<name> must ..."."""
+    if shape != wanted:
+        raise InputError(f"must {must} to be drawn, got shape {shape}.", argument=name)
 
 
 def legend(ax: Axes, location: str = "best") -> None:

@@ -10,9 +10,11 @@ from matplotlib.patches import Patch
 from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
+from jaxseis._checks import instance, real
 from jaxseis.errors import InputError
-from jaxseis.hazard import BinnedDisaggregation, HazardCurve
-from jaxseis.plot.axes import legend, plain_log_ticks, prepared
+from jaxseis.hazard import BinnedDisaggregation, BranchCurves, HazardCurve
+from jaxseis.plot.axes import COLOURS, legend, plain_log_ticks, prepared, require_shape
+from jaxseis.stats import Lognormal
 
 _LARGEST_CIRCLE = 38.0
 """Diameter in points."""
@@ -22,8 +24,8 @@ def hazard_curve(
     curve: HazardCurve, ax: Axes | None = None, *, measure: str = "Sa", unit: str = "g", **line: Any
 ) -> Axes:
     """Rates against levels on logarithmic axes, one line for each curve. Other keywords style the lines."""
+    rates = np.asarray(instance("curve", curve, HazardCurve).rates).reshape(-1, curve.levels.size)
     ax = prepared(ax, f"{measure} ({unit})", "Annual rate of exceedance (1/yr)")
-    rates = np.asarray(curve.rates).reshape(-1, curve.levels.size)
     ax.loglog(curve.levels, np.ma.masked_equal(rates, 0).T, **line)
     ax.margins(x=0)
     plain_log_ticks(ax.xaxis)
@@ -31,8 +33,59 @@ def hazard_curve(
     return ax
 
 
+def branch_curves(
+    curves: BranchCurves,
+    ax: Axes | None = None,
+    *,
+    fractions: tuple[float, ...] = (0.16, 0.84),
+    measure: str = "Sa",
+    unit: str = "g",
+) -> Axes:
+    """Every branch of a logic tree, with the mean and the fractile at each of `fractions`."""
+    mean, names = instance("curves", curves, BranchCurves).mean, {"measure": measure, "unit": unit}
+    require_shape("curves", mean.rates.shape[:-1], (), "describe one site and period")
+    ax = hazard_curve(curves.branches, ax, **names, color="0.78", lw=0.8)
+    for fraction, colour in zip(fractions, itertools.cycle(COLOURS[1:])):
+        label = f"{fraction:.0%} fractile"
+        hazard_curve(curves.fractile(fraction), ax, **names, color=colour, ls="--", label=label)
+    return hazard_curve(mean, ax, **names, color=COLOURS[0], lw=2.2, label="Mean")
+
+
+def attenuation(
+    distances: ArrayLike,
+    prediction: Lognormal,
+    ax: Axes | None = None,
+    *,
+    band: bool = False,
+    measure: str = "Sa",
+    unit: str = "g",
+    **line: Any,
+) -> Axes:
+    """A predictor's median `[..., distance]` against km, with a `band` of one sigma each way if asked.
+
+    Other keywords style the lines.
+    """
+    distances = np.asarray(real("distances", distances, above=0, unit="km", ndim=1))
+    shape = instance("prediction", prediction, Lognormal).shape
+    require_shape("prediction", shape[-1:], distances.shape, f"end in an axis of {distances.size} distances")
+    ax = prepared(ax, "Distance (km)", f"{measure} ({unit})")
+    median, sigma = (
+        np.broadcast_to(x, shape).reshape(-1, distances.size) for x in (prediction.median, prediction.sigma)
+    )
+    lines = ax.loglog(distances, median.T, **line)
+    if band:
+        for drawn, middle, factor in zip(lines, median, np.exp(sigma), strict=True):
+            ax.fill_between(distances, middle / factor, middle * factor, fc=drawn.get_color(), alpha=0.12)
+    ax.margins(x=0.01)
+    plain_log_ticks(ax.xaxis)
+    plain_log_ticks(ax.yaxis)
+    legend(ax, "lower left")
+    return ax
+
+
 def spectrum(periods: ArrayLike, sa: ArrayLike, ax: Axes | None = None, **line: Any) -> Axes:
     """`sa[..., period]` in g against periods in s. Other keywords style the lines."""
+    require_shape("sa", np.shape(sa)[-1:], np.shape(periods), f"end in an axis of {np.size(periods)} periods")
     ax = prepared(ax, "Period (s)", "Sa (g)")
     line.setdefault("marker", ".")
     ax.plot(periods, np.reshape(sa, (-1, np.size(periods))).T, **line)
@@ -44,11 +97,8 @@ def spectrum(periods: ArrayLike, sa: ArrayLike, ax: Axes | None = None, **line: 
 
 def disaggregation(bins: BinnedDisaggregation, ax: Axes | None = None) -> Axes:
     """A circle for each bin of magnitude and distance, with its share as its area, sliced by epsilon."""
-    shares = np.asarray(bins.shares)
-    if shares.ndim != 3:
-        raise InputError(
-            f"must hold one site and period, got shares of shape {shares.shape}.", argument="bins"
-        )
+    shares = np.asarray(instance("bins", bins, BinnedDisaggregation).shares)
+    require_shape("bins", shares.shape[:-3], (), "describe one site and period")
     ax = prepared(ax, "Rupture distance (km)", "Magnitude")
     magnitudes, distances, totals = _middles(bins.magnitude), _middles(bins.r_rup), shares.sum(-1)
     colours = colormaps["viridis"](np.linspace(0, 0.95, shares.shape[-1]))

@@ -11,7 +11,7 @@ from scipy.special import ndtr
 
 from jaxseis._checks import instance, whole
 from jaxseis.errors import InputError
-from jaxseis.plot.axes import COLOURS, legend, prepared
+from jaxseis.plot.axes import COLOURS, legend, prepared, require_shape
 from jaxseis.sensitivity import Derivatives, GlobalMeasures, Sample, Spread
 
 
@@ -20,10 +20,9 @@ def tornado(
 ) -> Axes:
     """Bars for a rise and a fall in each input. `effects` are the changes in ln(result) for a rise."""
     effects = np.asarray(effects, dtype=float)
-    if effects.shape != (len(labels),):
-        raise InputError(
-            f"must hold one number for each of {len(labels)} labels, got {effects.shape}.", argument="effects"
-        )
+    require_shape(
+        "effects", effects.shape, (len(labels),), f"hold one number for each of {len(labels)} labels"
+    )
     ax = prepared(ax, f"Factor on {quantity}", "")
     order, rows = np.argsort(np.abs(effects), kind="stable"), np.arange(len(labels))
     ax.barh(rows, effects[order], 0.65, color=COLOURS[1], label="Input raised")
@@ -89,7 +88,7 @@ def spread(
     """
     if not isinstance(estimate, Spread | Sample):
         raise InputError(f"must be a Spread or a Sample, got {type(estimate).__name__}.", argument="estimate")
-    _require_one_result("estimate", estimate.mean.shape)
+    require_shape("estimate", estimate.mean.shape, (), "describe a single result")
     ax = prepared(ax, quantity, "Probability of a lower value")
     if isinstance(estimate, Sample):
         values = np.sort(estimate.results)
@@ -106,13 +105,8 @@ def spread(
 
 def _largest(name: str, values: np.ndarray, most: int) -> np.ndarray:
     """The rows of the largest values, smallest first, as bars stack."""
-    _require_one_result(name, values.shape[:-1])
+    require_shape(name, values.shape[:-1], (), "describe a single result")
     return np.argsort(np.abs(values), kind="stable")[-whole("most", most) :]
-
-
-def _require_one_result(name: str, shape: tuple[int, ...]) -> None:
-    if shape:
-        raise InputError(f"must describe a single result to be drawn, got shape {shape}.", argument=name)
 
 
 def _share_axes(ax: Axes | None, label: str, names: Sequence[str]) -> Axes:
