@@ -10,13 +10,15 @@ from jaxseis.io.records import read_record, read_record_table, read_records, rec
 from jaxseis.io.results import read_results
 from jaxseis.io.ruptures import read_ruptures
 from jaxseis.io.table import Table, read_table
-from jaxseis.io.uhs import UniformHazardSpectra, read_uhs
+from jaxseis.io.uhs import ConditionalSpectra, UniformHazardSpectra, read_conditional_spectra, read_uhs
 
 __all__ = [
+    "ConditionalSpectra",
     "Table",
     "UniformHazardSpectra",
     "extended_indicator",
     "load_p695",
+    "read_conditional_spectra",
     "read_disaggregation",
     "read_disaggregations",
     "read_flatfile",

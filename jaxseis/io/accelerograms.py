@@ -13,9 +13,12 @@ from jaxseis.io.numerals import NUMBER, to_float
 from jaxseis.io.units import Unit, folded, key, unit
 
 _HEADER_CHARACTERS = 8000
+_COUNT = r"(?:NPTS|NO\. OF POINTS) ?[=:][ \t]*(?P<count>\d{1,12})"
+_STEP = rf"DT ?[=:][ \t]*(?P<dt>{NUMBER})[ \t]*(?P<milli>MS)?"
 _AT2_COUNTS = (
-    rf"NPTS ?[=:][ \t]*(\d{{1,12}})\W{{1,20}}DT ?[=:][ \t]*({NUMBER}).*",
-    rf"^[ \t\"]*(\d{{1,12}})[ \t,;]+({NUMBER})[ \t,;\"]+NPTS\W{{1,5}}DT.*",
+    rf"{_COUNT}\W{{1,20}}{_STEP}.*",
+    rf"{_STEP}(?:S|SEC|EC)?\W{{0,20}}{_COUNT}.*",
+    rf"^[ \t\"]*(?P<count>\d{{1,12}})[ \t,;]+(?P<dt>{NUMBER})[ \t,;\"]+NPTS\W{{1,5}}DT.*",
 )
 _V2_BLOCK = re.compile(
     rf"^ *(\d{{1,12}}) +points of +(accel|veloc|displ) data equally spaced at +({NUMBER}) +sec(.*)",
@@ -50,14 +53,18 @@ def archive_series(text: str, path: Path, channel: int | str | None) -> Series |
 
 
 def stated_unit(header: str, path: Path) -> Unit | None:
-    """The unit that a free-text header gives for the samples."""
+    """The unit that a free-text header gives for the samples. That of a quoted peak does not count."""
     header = folded(header)
     if other := re.search(r"(velocity|displacement)\s+time\s+(series|history)", header):
         raise InputError(f"{path} holds {other[1]}, not acceleration.")
+    header = re.sub(
+        r"\b(?:pga|peak|max)[a-z. ]{0,25}(?:[(\[][^()\[\]]{0,12}[)\]]|[=:][^,;\n]{0,30})", "", header
+    )
     spelt = r"[(\[]?\s*([\w%/^*-]+)"
     for pattern in (
         rf"\bunits?\b[\s:=,]*(?:of|are|is|in)?\b[\s:]*{spelt}",
         rf"\bacc[a-z]*\.?(?: values| data)?[\s,]*(?:in\s+|(?=[(\[])){spelt}",
+        r"(?:\bin\s+|[(\[]\s*)(gal\b|g(?=[)\]])|\w+/[\w/^*]+(?:2|/s|/sec)\b)",
     ):
         for text in re.findall(pattern, header):
             if (found := unit(text)) and found.kind != "time":
@@ -65,22 +72,26 @@ def stated_unit(header: str, path: Path) -> Unit | None:
     return None
 
 
-def chosen_channel(channels: list[tuple[str, str]], wanted: int | str | None, path: Path) -> int:
+def chosen_channel(
+    channels: list[tuple[str, str]], wanted: int | str | None, path: Path, remedy: str = ""
+) -> int:
     """The index of the wanted channel, among pairs of a number and a label."""
     if wanted is None and len(channels) == 1:
         return 0
     found = [i for i, (number, label) in enumerate(channels) if key(str(wanted)) in (number, key(label))]
     if len(found) != 1:
         listed = ", ".join(f"{number} ({label})" if label else number for number, label in channels[:12])
-        raise InputError(f"{path} has the channels {listed}. Choose one with the option channel.")
+        raise InputError(f"{path} has the channels {listed}. Choose one with the option channel.{remedy}")
     return found[0]
 
 
 def _at2(text: str, counts: re.Match[str], path: Path) -> Series:
-    header, count, dt = text[: counts.end()], int(counts[1]), to_float(counts[2])
+    header, count = text[: counts.end()], int(counts["count"])
+    dt = to_float(counts["dt"]) / (1000 if counts.groupdict().get("milli") else 1)
     found = stated_unit(header, path)
     check_limit(path, count, "samples")
-    values = _samples(text, counts.end(), len(text), path)
+    closing = text.find("\n*** End", counts.end())
+    values = _samples(text, counts.end(), len(text) if closing < 0 else closing, path)
     if len(values) == 2 * count > 2 and np.allclose(np.diff(values[::2]), dt, rtol=0.01, atol=0):
         values = values[1::2]  # the header was kept above columns of time and acceleration
     if not values[count:].any():

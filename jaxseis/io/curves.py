@@ -14,12 +14,12 @@ from jaxseis.io.grid import parse_grid
 from jaxseis.io.numerals import NUMBER, to_float
 from jaxseis.io.result_cells import INTENSITY, column_unit
 from jaxseis.io.table import Column, Table, as_table
-from jaxseis.io.units import PERCENT, Unit, folded, key, unit_option
+from jaxseis.io.units import PERCENT, Unit, folded, key, split_unit, unit_option
 
 _LEVEL = "|".join((*INTENSITY, "groundmotion|gm|acc(el(eration)?)?|x"))
 _KINDS = {
     "rate": r"(?!.*prob).*(rate|freq|lambda|λ).*|m?a[fr]e|maf|(per|1)y(ea)?r|nu",
-    "probability": r".*prob.*|a?poes?(\d.*|in.*)?|aep|ape|pe|p",
+    "probability": r".*prob.*|a?poes?(\d.*|in.*)?|aep|ape|pe|p|p(e|exc[a-z]*)?(in)?\d+y(ea)?r?s?|pexc[a-z]*",
     "return_period": r".*returnperiod.*|(rp|tr|mrp|arp)(y(ea)?rs?)?",
 }
 _SITE = "lon(gitude)?|lat(itude)?"
@@ -65,12 +65,12 @@ def read_hazard_curve(
         table = as_table(parse_grid(data, path, sheet), known.fullmatch)
         if named := hazard_files.settings(table).get("imt"):
             hazard_files.chosen_measure([named], measure, path)
-        if table.matching("mag|magnitude|dist|eps") or any("~" in name for name in table.names):
+        if table.matching("mag|magnitude|dist|eps|periods?|t") or any("~" in name for name in table.names):
             raise InputError(f"{path} holds a disaggregation or a spectrum, not a hazard curve.")
-        if across := _level_names(table):
+        if across := _level_names(table, measure):
             return _from_row(hazard_files.site_row(table, site), across, kind, years, unit)
         _only_site(path, site)
-        return _from_columns(table, column, measure, kind, years, unit)
+        return _from_columns(_one_curve(table, measure), column, measure, kind, years, unit)
 
 
 def _only_site(path: Path, site: int | str) -> None:
@@ -94,12 +94,28 @@ def _from_reply(
         return HazardCurve(np.array(levels, dtype=float), np.array(rates, dtype=float))
 
 
-def _level_names(table: Table) -> dict[int, float]:
+def _one_curve(table: Table, measure: str | float | None) -> Table:
+    """The rows of one measure's mean curve, if a long table lists several."""
+    if (column := table.find("measure|imt")) is not None:
+        names = table.texts(column)
+        table = table.rows(np.array(names) == hazard_files.chosen_measure(names, measure, table.path))
+    if (column := table.find("curve|stat")) is not None and "mean" in table.texts(column):
+        table = table.rows(table.grid.cells[:, column] == "mean")
+    return table
+
+
+def _level_names(table: Table, measure: str | float | None) -> dict[int, float]:
     """The columns that are named by a level, in a table with a row for each site."""
-    found = (re.fullmatch(rf"(poe[-_ ])?({NUMBER})", folded(name)) for name in table.names)
-    levels = {column: to_float(match[2]) for column, match in enumerate(found) if match}
-    if not levels or not table.matching(f"{_SITE}|poe\\d+"):
+    found = (
+        re.fullmatch(rf"(?:poe[-_ ]|(pg[av]|sa\(.*\))-)?({NUMBER})", folded(name)) for name in table.names
+    )
+    matches = {column: match for column, match in enumerate(found) if match}
+    if not matches or not table.matching(f"{_SITE}|poe\\d+"):
         return {}
+    if measures := [match[1].upper() for match in matches.values() if match[1]]:  # OpenQuake 2's PGA-0.1
+        wanted = hazard_files.chosen_measure(measures, measure, table.path).lower()
+        matches = {column: match for column, match in matches.items() if match[1] == wanted}
+    levels = {column: to_float(match[2]) for column, match in matches.items()}
     # Levels lie side by side, so a name among them that is no level has been damaged.
     for column in sorted(set(range(min(levels), max(levels))) - levels.keys()):
         raise InputError(
@@ -111,11 +127,12 @@ def _level_names(table: Table) -> dict[int, float]:
 def _from_row(
     row: Table, levels: dict[int, float], kind: str | None, years: float | None, unit: Unit | None
 ) -> HazardCurve:
-    marked = "investigation_time" in hazard_files.settings(row) or row.matching(r"poe\d+")
+    marked = "investigation_time" in hazard_files.settings(row) or row.matching(r"(poe|pg[av]|sa)\d+")
     if marked and kind not in (None, "probability"):
         raise InputError(f"{row.path} holds probabilities, so leave out the option kind.")
-    # OpenQuake gives a site's depth, and the USGS, whose values are rates, does not.
-    kind = kind or ("probability" if marked or "depth" in row.keys else "rate")
+    # OpenQuake gives a site's depth. The USGS, whose values are rates, gives its name.
+    kind = kind or ("probability" if marked or "depth" in row.keys else None)
+    kind = kind or ("rate" if "name" in row.keys else _assumed_kind(row, min(levels)))
     values = np.concatenate([_values(row, column, kind) for column in levels])
     years = hazard_files.investigation_time(row, years) if kind == "probability" else None
     return _curve(np.array(list(levels.values())) * (unit.size if unit else 1.0), values, kind, years)
@@ -131,9 +148,13 @@ def _from_columns(
 ) -> HazardCurve:
     if len(table.names) < 2 or len(table) < 2:
         raise InputError(f"{table.path} needs a column of levels and one of rates, in two rows or more.")
-    level = next(iter(table.matching(_LEVEL)), 0)
+    level = _level_column(table, measure)
     values = _value_column(table, level, measure, kind) if column is None else table.index(column)
-    levels = table.numbers(level) * getattr(column_unit(table, [level], unit, "units"), "size", 1.0)
+    unit = column_unit(table, [level], unit, "units")
+    levels = table.numbers(level) * (unit.size if unit else 1.0)
+    if unit is None and np.median(levels) > 10 and "pgv" not in f"{table.keys[level]} {measure}".lower():
+        note = f"its levels name no unit, and at up to {levels.max():g} are implausible in g"
+        warn(f"{table.path}: {note}. The option units names it.", RepairWarning)
     table.require(level, levels >= 0, "must not be negative")
     # Falling levels are in order if their column is named. Otherwise the columns may be swapped.
     direction = -1 if levels[0] > levels[-1] and table.matching(_LEVEL) else 1
@@ -141,13 +162,16 @@ def _from_columns(
         level, np.append(True, direction * np.diff(levels) > 0), "breaks the rising order of the levels"
     )
 
-    title = folded(table.names[values] or table.above.rpartition("\n")[2])
-    stated = _stated_kind(table, values)
+    stated, title = _stated_kind(table, values)
+    window = re.search(r"(\d+(?:\.\d+)?)[ _-]*(?:y(ea)?rs?|y)(?![a-z])", title)
+    if stated == "rate" and window and float(window[1]) != 1:
+        raise InputError(f"{table.path} names its values {title!r:.80}. Give annual rates, or probabilities.")
     if kind and stated and kind != stated:
-        raise InputError(f"{table.path} names its values {table.label(values)}, so leave out kind and years.")
+        raise InputError(
+            f"{table.path} names its values {title!r:.80}, so leave out the options kind and years."
+        )
     kind = kind or stated or _assumed_kind(table, values)
     if kind == "probability":
-        window = re.search(r"(\d+(?:\.\d+)?)[ _-]*(?:y(ea)?rs?|y)(?![a-z])", title)
         own = float(window[1]) if window else 1.0 if re.search("annual|^aep|^apo?e", title) else None
         if own and years and own != years:
             raise InputError(
@@ -157,13 +181,23 @@ def _from_columns(
     return _curve(levels, _values(table, values, kind), kind, years)
 
 
+def _measure_names(table: Table) -> dict[str, int]:
+    names = (split_unit(name)[0] for name in table.names)
+    return {name: index for index, name in enumerate(names) if hazard_files.period_of(name) is not None}
+
+
+def _level_column(table: Table, measure: str | float | None) -> int:
+    """The column of levels. Beside one of rates or return periods, each measure may have its own."""
+    measures = _measure_names(table)
+    if measures and table.matching("|".join(_KINDS.values())):
+        return measures[hazard_files.chosen_measure(list(measures), measure, table.path)]
+    return next(iter(table.matching(_LEVEL)), 0)
+
+
 def _value_column(table: Table, level: int, measure: str | float | None, kind: str | None) -> int:
-    others = [index for index in range(len(table.names)) if index != level]
-    measures = [
-        table.names[index] for index in others if hazard_files.period_of(table.names[index]) is not None
-    ]
-    if measures:
-        return table.index(hazard_files.chosen_measure(measures, measure, table.path))
+    measures = {name: index for name, index in _measure_names(table).items() if index != level}
+    if measures and not table.matching("|".join(_KINDS.values())):
+        return measures[hazard_files.chosen_measure(list(measures), measure, table.path)]
     patterns = (*([_KINDS[kind]] if kind else _KINDS.values()), "mean|total", ".*")
     found = next(filter(None, ([i for i in table.matching(pattern) if i != level] for pattern in patterns)))
     if len(found) > 1:
@@ -173,10 +207,15 @@ def _value_column(table: Table, level: int, measure: str | float | None, kind: s
     return found[0]
 
 
-def _stated_kind(table: Table, column: int) -> str | None:
-    """What the column's name says, or for want of names, the line above the numbers."""
-    name = table.keys[column] if any(table.names) else key(table.above.rpartition("\n")[2])
-    return next((kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, name)), None)
+def _stated_kind(table: Table, column: int) -> tuple[str | None, str]:
+    """What the column's name says, or else the line above it, and the text that says it."""
+    name, above = table.names[column], table.above.rpartition("\n")[2]
+    for text in (name, above):
+        for kind, pattern in _KINDS.items():
+            # A title that quotes a return period, or the rate of a fault, does not describe a named column.
+            if re.fullmatch(pattern, key(text)) and (text == name or not name or kind == "probability"):
+                return kind, folded(f"{text} {above}" if kind == "probability" else text)
+    return None, folded(name or above)
 
 
 def _assumed_kind(table: Table, column: int) -> str:

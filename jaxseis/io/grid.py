@@ -60,7 +60,9 @@ def parse_grid(data: bytes, path: Path, sheet: str | None = None) -> Grid:
 
 def text_grid(text: str, path: Path) -> Grid:
     """The cells of a text, split at the delimiter that it uses."""
-    if declared := re.match(r'"?sep=(.)"?[ \t]*(?=\n)', text, re.IGNORECASE):
+    if re.match(r"\s*<(\?xml|!doctype|html)", text, re.IGNORECASE):
+        raise InputError(f"{path} is XML or a web page, and a table is needed here. Export it as CSV.")
+    if declared := re.match(r'"?sep=([^"\n])"?[ \t]*(?=\n)', text, re.IGNORECASE):
         text, delimiter = text[declared.end() :], declared[1]
     else:
         delimiter = _delimiter([line[:2000] for line in itertools.islice(_lines(text), _SAMPLED_LINES)])

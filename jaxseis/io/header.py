@@ -42,7 +42,8 @@ def find_header(grid: Grid, known: Callable[[str], object] | None) -> tuple[int 
         )
         last = next(settled, wide[-1])
         best = max((index for index in wide if index <= last), key=score)
-        if score(best)[0] and _fits(grid, best, rows, typical):
+        labelled = best - 1 in wide and not numbers[best - 1] and 2 * numbers[best] > len(rows[best])
+        if score(best)[0] and not labelled and _fits(grid, best, rows, typical):
             return best, best + 1
     data = [index for index in wide if numbers[index] and _fits(grid, index, rows, typical)]
     first = next((i for i in data if numbers[i] == len(rows[i])), None)

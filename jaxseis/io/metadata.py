@@ -30,6 +30,7 @@ INPUTS = {
 }
 """For each input of a scenario, patterns of its column's key, from the surest down."""
 
+MECHANISM = "(fault|focal)?mechanism|faulttype|fmtypecode|styleoffaulting|sof"
 EVENT = ("eventid|eqid|earthquakeid", "event(name)?|earthquake(name)?|eq(name)?")
 RECORD = (
     "record(id|name|no|number)?|recordsequencenumber|gm(id|name|no|number)?|groundmotion(id|name)?|motion",
@@ -46,7 +47,7 @@ _STAND_INS: dict[str, dict[str, str | None]] = {
 
 _RAKES = {
     **dict.fromkeys(("strikeslip", "ss"), 0.0),
-    **dict.fromkeys(("reverse", "thrust", "rv", "tf"), 90.0),
+    **dict.fromkeys(("reverse", "thrust", "rv", "rs", "tf"), 90.0),
     **dict.fromkeys(("normal", "nm", "nf"), -90.0),
     **dict.fromkeys(("reverseoblique", "ts"), 60.0),
     **dict.fromkeys(("normaloblique", "ns"), -60.0),
@@ -104,10 +105,17 @@ def partial_scenario(table: Table) -> PartialScenario | None:
                 if meaning and gaps.any():
                     note = f"{meaning} stands in for {name} in {gaps.sum()} of the {len(table)} rows"
                     warn(f"{table.path}: {note}.", RepairWarning)
-    if (column := table.find("mechanism|faulttype|fmtypecode")) is not None:
-        typical = np.array([_RAKES.get(key(text), np.nan) for text in table.texts(column)])
+    if (column := table.find(MECHANISM)) is not None:
+        typical = typical_rakes(table, column)
         inputs["rake"] = np.where(np.isnan(inputs.get("rake", np.nan)), typical, inputs.get("rake", np.nan))
     return PartialScenario(**inputs) if inputs else None
+
+
+def typical_rakes(table: Table, column: int) -> np.ndarray:
+    """The rake that stands for each named mechanism, and NaN for any other text."""
+    texts = table.texts(column)
+    rakes = {text: _RAKES.get(key(text), np.nan) for text in set(texts)}
+    return np.array([rakes[text] for text in texts])
 
 
 def labels(table: Table, column: int | None) -> list[str] | None:

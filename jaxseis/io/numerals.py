@@ -13,6 +13,8 @@ NUMBER = r"[-+]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 MISSING = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "-nan", "null", "none"))
 """Cells that say that there is no value."""
 
+_WINDOWS_NAN = re.compile(r"-?(?:nan\(ind\)|1\.#(?:ind|qnan)0*)", re.IGNORECASE)
+
 _EXPONENT = r"(?:[eEdD][+-]?\d+)?"
 _POINT = re.compile(rf"[+-]?(?:\d+(?:\.\d*)?|\.\d+){_EXPONENT}")
 _COMMA = re.compile(rf"[+-]?\d*,\d+{_EXPONENT}")
@@ -21,7 +23,7 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?"),
 }
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_INFINITE = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE)
+_INFINITE = re.compile(r"[+-]?(?:inf|infinity|∞|1\.#inf0*)", re.IGNORECASE)
 
 
 def is_number(cell: str) -> bool:
@@ -60,7 +62,7 @@ class Numerals:
     def parse(self, cell: str) -> float:
         """One cell's number, or NaN if it is marked as missing. A `ValueError` says what else it is."""
         cell = _plain(cell)
-        if cell.lower() in MISSING:
+        if cell.lower() in MISSING or _WINDOWS_NAN.fullmatch(cell):
             return np.nan
         if _INFINITE.fullmatch(cell):
             return -np.inf if cell.startswith("-") else np.inf

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -44,9 +45,13 @@ def read_record(
         units: Of the samples, such as "g", "m/s2" or "cm/s2", if the file does not give them. Without
             either, they are read as g, with a warning.
         channel: Which of several channels or columns of acceleration: a number from 1, or a label.
+            "rows" reads plain numbers as one series, row after row.
     """
     path = as_path(path)
-    return _record(_series(path, channel), path, *_options(dt, units), strict=True)
+    options, series = _options(dt, units), _series(path, channel)
+    if series.channel is None and str(channel).lstrip("-").isdecimal() and int(channel or 0) != 1:
+        raise InputError(f"{path} holds one series, so leave out the option channel.")
+    return _record(series, path, *options, strict=True)
 
 
 def read_records(
@@ -187,6 +192,12 @@ def _stacked(
             f"These are vertical components, and models predict horizontal ones: {_some(vertical)}.",
             RepairWarning,
         )
+    uses = Counter(record.name for record in records)
+    for index, ((file, *_), record) in enumerate(zip(entries, records, strict=True)):
+        if uses[record.name] > 1 and file.parent.name.isprintable():  # such as GM1/acc.txt and GM2/acc.txt
+            records[index] = Record(
+                record.acceleration, record.dt, f"{file.parent.name} {record.name}".strip()
+            )
     return RecordSet.stack(records, **known)
 
 
@@ -218,5 +229,6 @@ def _record(series: Series, path: Path, dt: float | None, units: Unit | None, *,
     if unit is None:
         warn(f"{path} gives no units, so it was read as g. The option units names them.", RepairWarning)
     name = re.sub(r"(?i)(\.(at2|asc|v2|txt|csv|tsv|dat|th|acc|out|xlsx))?(\.gz)?$", "", path.name, count=1)
+    name = "".join(letter if letter.isprintable() else "?" for letter in name)
     with naming(path):
         return Record(values, dt, name if series.channel is None else f"{name} channel {series.channel}")

@@ -12,9 +12,10 @@ from jaxseis.io.units import PERCENT, Unit, folded, split_unit
 
 _PERIOD = r"(t1?)?[\d_p]*(s|sec)?"
 INTENSITY = (
-    "iml?s?|intensity(measure)?(level)?|imlevel|imvalue|level|stripe(level|sa)",
+    "iml?s?|intensity(measure)?(level)?|imlevel|imvalue|stripesa|"
     rf"(target|scaled)?(p?sa|avgsa|saavg|sagm|spectralacc(el(eration)?)?)(level|target)?{_PERIOD}(5)?",
     "pg[av]",
+    "(stripe)?level",
 )
 _DRIFT = "(max(imum)?|peak)?((inter)?store?y)?(drift(ratio|angle)?s?|[mp]?[is]{1,2}dr|mid|theta|θ)(max|peak)?"
 DEMAND = (
@@ -51,6 +52,8 @@ def intensities(table: Table, column: int, given: Unit | None, *, blanks: bool =
         raise InputError(
             f"{table.path}: the unit {bracket[1]!r} is not known. Give the option intensity_units."
         )
+    if unit is not None and unit.kind == "ratio":
+        raise InputError(f"{table.path}: the column {table.label(column)} is not in a unit of intensity.")
     if unit is None and "pgv" not in table.keys[column]:
         must = "is implausible in g. Name its unit with the option intensity_units"
         table.require(column, ~(values > _LARGEST_INTENSITY), must)
@@ -70,8 +73,15 @@ def demands(table: Table, columns: Sequence[int], given: Unit | None, *, drift: 
         return values
     low, quartile, median = np.quantile(usual, [0.1, 0.25, 0.5], method="lower")
     unit = column_unit(table, columns, given, "demand_units")
+    for column in columns if unit is None else ():
+        if re.search(r"[x×*] ?10|10\^|\d?e-?\d[)\]]", folded(table.names[column]).partition("(")[2]):
+            raise InputError(
+                f"{table.path}: {table.label(column)} has a factor. Give the option demand_units."
+            )
+    where = f"{table.path}: the demands name no unit, and their median is {median:.3g}"
+    if unit is None and drift and 0.05 < median <= 0.1:
+        warn(f"{where}. They were read as a ratio. The option demand_units names the unit.", RepairWarning)
     if unit is None and median > 0.1:
-        where = f"{table.path}: the demands name no unit, and their median is {median:.3g}"
         if drift and (median < 0.25 or low < 0.05):
             raise InputError(f"{where}. Say if they are a ratio or percent with the option demand_units.")
         unit, read = (PERCENT, "as percent") if drift else (None, "as they are, not as percent")
@@ -80,8 +90,8 @@ def demands(table: Table, columns: Sequence[int], given: Unit | None, *, drift: 
     # No story drifts by more than its height. Other demands have no such bound.
     bounded = unit == PERCENT or (drift and size == 1 and getattr(unit, "kind", "ratio") == "ratio")
     ceiling = 1 / size if bounded else max(100, 1e4 * quartile)
-    if (diverged := np.isfinite(values) & (values > ceiling)).any():
-        note = f"{diverged.sum()} demands above {ceiling:.3g} were read as runs that diverged"
+    if (diverged := np.isfinite(values) & (values >= ceiling)).any():
+        note = f"{diverged.sum()} demands of {ceiling:.3g} or more were read as runs that diverged"
         warn(f"{table.path}: {note}.", RepairWarning)
     return np.where(diverged, np.inf, values * size)
 

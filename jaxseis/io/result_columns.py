@@ -21,11 +21,14 @@ _NAMES = {
     "intensity": INTENSITY,
     "demand": DEMAND,
     "record": metadata.RECORD,
-    "collapses": (f"{_COUNT}(collapse[sd]?|failures?|exceedances)(count|records|cases)?|nc|{FLAG}",),
+    "collapses": (
+        f"{_COUNT}(collapse[sd]?|failures?|exceedances)(count|records|cases)?|nc|n(um)?coll?|{FLAG}",
+    ),
     "totals": (
         f"{_COUNT}(total)?(gms|groundmotions|records|analyses|runs)|{_COUNT}totals?",
         "n|ngm|numgm|nrec",
     ),
+    "survivors": (f"{_COUNT}((not|non|no)collapse[sd]?|survivors)",),
     "capacity": (
         "(collapse)?capacit(y|ies)(sa|im)?|collapse(sa|im|intensity)(t1?)?|sct"
         "|(sa|im|intensity)(t1?)?(at)?(collapse|col|cap|capacity|c)(t1?)?",
@@ -86,6 +89,20 @@ class Columns:
         found = ((self.find("collapses"), False), (status, False), (survived, True))
         said = [flags(table, column, inverted=inverted) for column, inverted in found if column is not None]
         return np.fmax.reduce(said) if said else None
+
+    def records(self, levels: np.ndarray | None = None) -> list[str] | None:
+        """The record of each row. A blank, as merged cells leave, continues the record above it."""
+        table, column = self.table, self.find("record")
+        if column is None and levels is not None and (event := table.find(metadata.EVENT[1])) is not None:
+            # Where each "earthquake" is run once at each of the same levels, it is a record.
+            runs = set(zip(table.texts(event), levels.tolist(), strict=True))
+            column = event if len(runs) == len(levels) >= 2 * len(set(levels.tolist())) else None
+        if column is None:
+            return None
+        given = np.where(table.grid.cells[:, column] != "", np.arange(len(table)), 0)
+        if blanks := len(table) - 1 - np.count_nonzero(given):
+            warn(f"{table.path}: {blanks} rows name no record, and were given the one above.", RepairWarning)
+        return metadata.labels(table.rows(np.maximum.accumulate(given)), column)
 
     def about(self, rows: np.ndarray, records: list[str] | None) -> dict[str, Any]:
         """The variables and the earthquakes of some rows, as keywords."""

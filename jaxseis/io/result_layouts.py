@@ -1,4 +1,4 @@
-"""Wide tables of results, turned into one entry for each run."""
+"""Wide and ragged tables of results, turned into one entry for each run."""
 
 import re
 from typing import NamedTuple
@@ -8,8 +8,9 @@ import numpy as np
 from jaxseis._checks import warn
 from jaxseis.errors import InputError, RepairWarning
 from jaxseis.io import metadata
+from jaxseis.io.grid import Grid
 from jaxseis.io.header import SUMMARY
-from jaxseis.io.numerals import NUMBER, to_float
+from jaxseis.io.numerals import NUMBER, is_number, to_float
 from jaxseis.io.result_cells import DEMAND, INTENSITY, demands, intensities, is_drift
 from jaxseis.io.table import Table
 from jaxseis.io.units import PERCENT, Unit, key, split_unit, unit
@@ -30,6 +31,43 @@ class Runs(NamedTuple):
     records: list[str] | None
     rows: np.ndarray | None
     drift: bool
+
+
+def with_corner(grid: Grid) -> Grid:
+    """Name the empty corner of a table that has intensities along its top, and labels down its side."""
+    for row, cells in enumerate(grid.cells[: min(50, len(grid.cells) - 1), :20].tolist()):
+        if len(levels := list(filter(None, cells))) > 1:
+            if (
+                not cells[0]
+                and cells[1]
+                and all(map(is_number, levels))
+                and (grid.cells[row + 1 :, 0] != "").all()
+            ):
+                grid.cells[row, 0] = "record"
+            break
+    return grid
+
+
+def one_row_each(table: Table, runs: Runs) -> Runs:
+    """Merge the rows that a long table has for the stories of one run. Warn of any other repeat."""
+    if runs.records is None:
+        return runs
+    record = np.unique(runs.records, return_inverse=True)[1]
+    _, first, run = np.unique(record + 1j * runs.intensity, return_index=True, return_inverse=True)
+    if len(first) == len(run):
+        return runs
+    if not (stories := table.matching("(store?y|floor|level)(no|number|id)?")):
+        line = table.grid.lines[np.argmax(first[run] != np.arange(len(run)))]
+        note = (
+            f"{len(run) - len(first)} rows repeat a record and its intensity. Each counts as a run of its own"
+        )
+        warn(f"{table.path}, line {line}: {note}.", RepairWarning)
+        return runs
+    warn(f"{table.path}: each run's demand is the largest over {table.label(stories[0])}.", RepairWarning)
+    peaks = np.zeros(len(first))
+    np.maximum.at(peaks, run, np.where(np.isnan(runs.demand), np.inf, runs.demand))
+    rows = np.sort(first)
+    return Runs(runs.intensity[rows], peaks[run[rows]], [runs.records[row] for row in rows], rows, runs.drift)
 
 
 def column_pairs(table: Table) -> list[tuple[str, int, int]]:
@@ -71,7 +109,7 @@ def paired_runs(table: Table, pairs: list[tuple[str, int, int]], units: Units) -
 
 def runs_by_level(table: Table, column: int, units: Units) -> Runs:
     """A row for each intensity, and a column for each record."""
-    table.require_whole_rows()
+    _require_uncut(table)
     others = [index for index in range(len(table.names)) if index != column]
     records = _without_summaries(table, others)
     if not all(table.names[index] for index in records) or len({table.names[i] for i in records}) < len(
@@ -102,9 +140,11 @@ def level_columns(table: Table) -> dict[int, tuple[float, Unit | None]]:
 
 def runs_by_record(table: Table, record: int | None, units: Units) -> Runs:
     """A row for each record, and a column for each intensity."""
-    table.require_whole_rows()
+    _require_uncut(table)
     columns = level_columns(table)
-    levels = np.array([value * getattr(own or units[0], "size", 1.0) for value, own in columns.values()])
+    corner = table.units[0] if _IS_INTENSITY.fullmatch(table.keys[0]) else None
+    given = corner or units[0]
+    levels = np.array([value * getattr(own or given, "size", 1.0) for value, own in columns.values()])
     if record is None and 0 not in columns and not metadata.is_metadata(table.keys[0]):
         record = 0
     drift = is_drift(table.above) or is_drift(table.names[0])
@@ -117,6 +157,12 @@ def runs_by_record(table: Table, record: int | None, units: Units) -> Runs:
     )
     labels = metadata.labels(table, record) or [str(row) for row in range(1, len(table) + 1)]
     return _crossed(table, levels, peaks, labels, np.arange(len(table)), drift)
+
+
+def _require_uncut(table: Table) -> None:
+    """Rows may stop where the collapses start. If only the last one does, the file may have been cut."""
+    if (table.grid.widths[:-1] >= len(table.names)).all():
+        table.require_whole_rows()
 
 
 def _crossed(

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jaxseis._checks import whole
+from jaxseis._checks import warn, whole
 from jaxseis.collapse import Capacities, StripeCounts
 from jaxseis.demand import Analyses
-from jaxseis.errors import InputError
+from jaxseis.errors import InputError, RepairWarning
 from jaxseis.io import metadata, result_layouts
 from jaxseis.io.decoding import FilePath, as_path, load, naming
 from jaxseis.io.grid import parse_grid
-from jaxseis.io.result_cells import INTENSITY, demands, flags, intensities, is_drift
+from jaxseis.io.numerals import is_number
+from jaxseis.io.result_cells import DEMAND, INTENSITY, demands, flags, intensities, is_drift
 from jaxseis.io.result_columns import FLAG, Columns, is_known
 from jaxseis.io.result_layouts import Runs, Units
 from jaxseis.io.table import Column, Table, as_table
@@ -70,7 +71,8 @@ def read_results(
     elif totals is not None:
         total = whole("totals", int(totals) if isinstance(totals, str) else totals)
     wanted = {key(name) for name in named.values() if isinstance(name, str)}
-    table = as_table(parse_grid(load(path), path, sheet), lambda x: x in wanted or is_known(x), ragged=True)
+    grid = result_layouts.with_corner(parse_grid(load(path), path, sheet))
+    table = as_table(grid, lambda name: name in wanted or is_known(name), ragged=True)
     if (column := table.find(_BUILDING)) is not None:
         table = _one_building(table, column, building)
     elif building is not None:
@@ -104,13 +106,18 @@ def _read(columns: Columns, units: Units, total: int | None) -> Runs | StripeCou
     table, named = columns.table, columns.named.keys()
     if not named and (pairs := result_layouts.column_pairs(table)):
         return result_layouts.paired_runs(table, pairs, units)
-    table.require_whole_rows()
     if "capacity" in named or not named & {"demand", "collapses"}:
-        if (capacity := columns.find("capacity")) is not None:
+        if (capacity := columns.find("capacity")) is not None and (
+            "capacity" in named or not _holds_runs(columns)
+        ):
             return _capacities(columns, capacity, units)
         across = result_layouts.level_columns(table)
-        down = set(table.matching("|".join(INTENSITY))) - across.keys()
-        if len(across) > 1 and not down and "intensity" not in named and not columns.demands():
+        down = [
+            x
+            for x in table.matching("|".join(INTENSITY))
+            if x not in across and any(map(is_number, table.texts(x)))
+        ]
+        if len(across) > 1 and not down and "intensity" not in named and not set(columns.demands()) - {0}:
             return result_layouts.runs_by_record(table, columns.find("record"), units)
     level = columns.find("intensity")
     if level is None:
@@ -128,8 +135,18 @@ def _read(columns: Columns, units: Units, total: int | None) -> Runs | StripeCou
     return result_layouts.runs_by_level(table, level, units)
 
 
+def _holds_runs(columns: Columns) -> bool:
+    """Whether a table with a column of capacities repeats it on a row for each run."""
+    table = columns.table
+    if not table.matching("|".join(INTENSITY)) or not table.matching("|".join(DEMAND)):
+        return False
+    records = columns.records() or []
+    return len(set(records)) < len(records)
+
+
 def _long_runs(columns: Columns, level: int, demand: list[int], units: Units) -> Runs:
     table = columns.table
+    table.require_whole_rows()
     drift = all(is_drift(table.names[column]) for column in demand)
     levels, peaks = intensities(table, level, units[0]), demands(table, demand, units[1], drift=drift).max(1)
     if (collapsed := columns.collapsed()) is not None:
@@ -138,7 +155,8 @@ def _long_runs(columns: Columns, level: int, demand: list[int], units: Units) ->
         peaks = np.where(collapsed == 1, np.inf, peaks)
     table.require(demand[0], (peaks != 0) | (levels == 0), "must be above 0, or blank for a collapse")
     table.require(level, (levels != 0) | (peaks == 0), "must be above 0")
-    return Runs(levels, peaks, metadata.labels(table, columns.find("record")), np.arange(len(table)), drift)
+    runs = Runs(levels, peaks, columns.records(levels), np.arange(len(table)), drift)
+    return result_layouts.one_row_each(table, runs)
 
 
 def _analyses(columns: Columns, runs: Runs, limit: float | None) -> Analyses:
@@ -153,17 +171,31 @@ def _analyses(columns: Columns, runs: Runs, limit: float | None) -> Analyses:
 
 def _counts(columns: Columns, levels: np.ndarray, total: int | None) -> StripeCounts:
     table, column, runs = columns.table, columns.find("collapses"), columns.find("totals")
+    table.require_whole_rows()
+    if (
+        total is None
+        and runs is None
+        and column is not None
+        and (stood := columns.find("survivors")) is not None
+    ):
+        table.require(stood, table.numbers(stood) >= 0, "must not be negative")
+        return StripeCounts(levels, table.numbers(column), table.numbers(column) + table.numbers(stood))
     if total is None and runs is None:
         if column not in table.matching(FLAG) or (collapsed := columns.collapsed()) is None:
             raise columns.asking("give the number of runs in each stripe with the option totals")
         table.require(column or 0, ~np.isnan(collapsed), "must be yes or no")
         levels, stripe = np.unique(levels, return_inverse=True)
         return StripeCounts(levels, np.bincount(stripe, collapsed), np.bincount(stripe))
-    totals = np.full(len(table), total) if runs is None or total else table.numbers(runs)
+    totals = np.full(len(table), total) if runs is None else table.numbers(runs)
+    if runs is not None and total is not None:
+        table.require(runs, totals == total, f"is not {total}, so leave out the option totals")
     if column is not None and table.units[column] != PERCENT:
         counts = table.numbers(column)
     elif (column := table.find(_FRACTION) if column is None else column) is not None:
-        counts = np.round(table.numbers(column) * metadata.size_of_unit(table, column, "ratio") * totals)
+        shares = table.numbers(column) * metadata.size_of_unit(table, column, "ratio")
+        counts = np.round(shares * totals)
+        rounded = np.abs(counts - shares * totals) <= 0.0101 * totals
+        table.require(column, rounded, "is not a whole number of collapses out of the stripe's runs")
     else:
         raise columns.asking("name the column of the counts with the option collapses or building")
     possible = (counts >= 0) & (counts <= totals) & (counts % 1 == 0)
@@ -173,6 +205,7 @@ def _counts(columns: Columns, levels: np.ndarray, total: int | None) -> StripeCo
 
 def _capacities(columns: Columns, column: int, units: Units) -> Capacities:
     table = columns.table
+    table.require_whole_rows()
     table.require(
         column,
         np.isfinite(table[column]) & (table[column] > 0),
@@ -185,5 +218,9 @@ def _capacities(columns: Columns, column: int, units: Units) -> Capacities:
     elif (collapsed := columns.collapsed()) is not None:
         censored = collapsed != 1
     records = metadata.labels(table, columns.find("record"))
+    if records and (repeats := len(records) - len(set(records))):
+        warn(
+            f"{table.path}: {repeats} rows repeat a record's name. Each counts as a capacity.", RepairWarning
+        )
     about = columns.about(np.arange(len(table)), records)
     return Capacities(intensities(table, column, units[0]), censored=censored, records=records, **about)

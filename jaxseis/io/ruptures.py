@@ -1,16 +1,19 @@
 """Tables of ruptures."""
 
 import re
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
-from jaxseis.errors import InputError
+from jaxseis._checks import warn
+from jaxseis.errors import InputError, RepairWarning
 from jaxseis.hazard import Ruptures
 from jaxseis.io import metadata
 from jaxseis.io.decoding import FilePath, as_path, load, naming
 from jaxseis.io.grid import parse_grid
 from jaxseis.io.table import as_table
+from jaxseis.io.units import key
 from jaxseis.scenario import Scenario
 
 _RATE = "(annual|occurrence|annualoccurrence)?(rate|frequency)((1|per)?y(ea)?r)?|occurrate|lambda|nu"
@@ -28,7 +31,8 @@ def read_ruptures(
     """The ruptures of one site, from a table with a row for each.
 
     Its columns are the annual `rate`, the keywords of `Scenario` and perhaps a `source`, by which the rows
-    are then grouped. An input that is left out, or blank throughout, is estimated.
+    are then grouped. A `mechanism` may stand for the rake. An input that is left out,
+    or blank throughout, is estimated.
 
     Args:
         path: The file.
@@ -61,5 +65,14 @@ def read_ruptures(
         if inputs.get(name) is not None and not np.allclose(values, inputs[name]):
             raise InputError(f"{path} has a column {table.label(column)} that differs from the given {name}.")
         inputs[name] = values
+    if "rake" not in inputs and (column := table.find(metadata.MECHANISM)) is not None:
+        inputs["rake"] = metadata.typical_rakes(table, column)
+        table.require(column, ~np.isnan(inputs["rake"]), "must be strike-slip, reverse or normal")
+    absent = {key(name): name for name in metadata.INPUTS if inputs.get(name) is None}
+    for column, name in enumerate(table.keys):
+        if name != table.keys[rate] and not metadata.is_metadata(name):
+            for near in get_close_matches(name, absent, n=1, cutoff=0.75):
+                note = f"the column {table.label(column)} was not used. Did you mean {absent[near]!r}?"
+                warn(f"{path}: {note}", RepairWarning)
     with naming(path):
         return Ruptures(rates, Scenario(**inputs), sources)

@@ -166,8 +166,14 @@ def read_table(path: FilePath, *, sheet: str | None = None) -> Table:
     return as_table(parse_grid(load(path), path, sheet), ragged=True)
 
 
-def as_table(grid: Grid, known: Callable[[str], object] | None = None, *, ragged: bool = False) -> Table:
-    """Find the table in a grid. `known` tells the keys that its header may have."""
+def as_table(
+    grid: Grid, known: Callable[[str], object] | None = None, *, ragged: bool = False, wrapped: bool = False
+) -> Table:
+    """Find the table in a grid. `known` tells the keys that its header may have.
+
+    A `ragged` table may have short rows, except between spaces, where it is not known which cell is missing.
+    A `wrapped` one may have them there too.
+    """
     header, start = find_header(grid, known)
     names = [""] * grid.cells.shape[1] if header is None else _names(grid, header)
     if header is not None and start < len(grid.cells) and is_units_row(below := grid.cells[start].tolist()):
@@ -193,7 +199,7 @@ def as_table(grid: Grid, known: Callable[[str], object] | None = None, *, ragged
         )
     names = [name for name, keep in zip(names, kept, strict=True) if keep]
     table = Table(body, tuple(_without_cell_units(body, names)), preamble)
-    if not ragged or grid.delimiter == SPACES:
+    if not (wrapped or (ragged and grid.delimiter != SPACES)):
         table.require_whole_rows()
     return table
 

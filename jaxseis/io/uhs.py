@@ -1,4 +1,4 @@
-"""Uniform hazard spectra from OpenQuake."""
+"""Uniform hazard spectra and conditional spectra from OpenQuake."""
 
 import re
 from typing import NamedTuple
@@ -28,6 +28,39 @@ class UniformHazardSpectra(NamedTuple):
     periods: Array
     sa: Array
     rates: Array
+
+
+class ConditionalSpectra(NamedTuple):
+    """The conditional spectra of one site. The file gives neither the conditioning period nor the years.
+
+    Attributes:
+        periods: Rising, in s. Period 0 is PGA.
+        median: In g, as `[probability, period]`.
+        sigma: The standard deviation of ln Sa, in the same layout.
+        probabilities: Of exceeding each conditioning level, from the largest down.
+    """
+
+    periods: Array
+    median: Array
+    sigma: Array
+    probabilities: Array
+
+
+def read_conditional_spectra(path: FilePath) -> ConditionalSpectra:
+    """The mean conditional spectra in OpenQuake's CSV, whose columns are `poe`, `period`, `mea` and `std`."""
+    path = as_path(path)
+    table = as_table(parse_grid(load(path), path), lambda name: name in ("poe", "period", "mea", "std"))
+    if "stat" in table.keys:
+        table = table.rows(np.array(list(map(folded, table.texts("stat")))) == "mean")
+    poe, period, median, sigma = columns = [table.numbers(name) for name in ("poe", "period", "mea", "std")]
+    for name, values in zip(("poe", "period", "mea", "std"), columns, strict=True):
+        table.require(table.index(name), values >= 0, "must not be negative")
+    probabilities, periods = np.unique(poe)[::-1], np.unique(period)
+    if not 0 < len(table) == len(probabilities) * len(periods) == len(np.unique(poe + 1j * period)):
+        raise InputError(f"{path} needs one row of the mean for each probability and period.")
+    order = np.lexsort((period, -poe)).reshape(len(probabilities), -1)
+    fields = (periods, median[order], sigma[order], probabilities)
+    return ConditionalSpectra(*map(as_array, ConditionalSpectra._fields, fields))
 
 
 def read_uhs(path: FilePath, site: int | str = 0, *, years: float | None = None) -> UniformHazardSpectra:

@@ -27,8 +27,8 @@ _UNITS = {
     "g/10": Unit("acceleration", 0.1),
     "gal": Unit("acceleration", 0.01 / GRAVITY),
     **dict.fromkeys(("ratio", "-", "rad", "m/m", "mm/mm", "in/in"), Unit("ratio", 1.0)),
-    **dict.fromkeys(("percent", "pct", "%"), PERCENT),
-    "‰": Unit("ratio", 0.001),
+    **dict.fromkeys(("percent", "percentage", "perc", "pct", "%"), PERCENT),
+    **dict.fromkeys(("‰", "mrad", "mm/m", "permille"), Unit("ratio", 0.001)),
     "s": Unit("time", 1.0),
     "ms": Unit("time", 0.001),
     "hz": Unit("frequency", 1.0),
@@ -82,11 +82,13 @@ def split_unit(name: str) -> tuple[str, Unit | None]:
         r"(.*)[(\[]([^()\[\]]*)[)\]]",
         r"(.*)[(\[][^()\[\]]*[,;]\s*(g|gal|\w+/[\w/^]+)\s*[)\]]",
         r"(.+?)(?:\s+in\s+|\s*,\s*|\s+/\s+)(\S+)",
-        r"(.+?)[\s_]+(g|gal|%|pct|percent|km|mm|cm|rad|cm_?s|c?m_?p?s2|\w{1,2}/s\S*)",
+        r"(.+?)[\s_]+(g|gal|%|pct|perc|percent|percentage|km|mm|cm|rad|cm_?s|c?m_?p?s2|\w{1,2}/s\S*)",
         r"(.+)(%)",
     ):
         if (match := re.fullmatch(pattern, name, re.DOTALL)) and (found := unit(match[2])):
             return match[1].strip(), found
+    if match := re.fullmatch(r"(?:%|percent[\s_])\s*(.+)|(.+[(\[]%[)\]].+)", name, re.DOTALL):
+        return match[1] or match[2], PERCENT  # "% drift", or "drift (%) at the roof"
     return name, None
 
 

@@ -2,11 +2,13 @@
 
 from jaxseis.plot.collapse import capacity_against_epsilon, fragility, ida_curves
 from jaxseis.plot.hazard import attenuation, branch_curves, disaggregation, hazard_curve, spectrum
+from jaxseis.plot.records import accelerogram, record_spectra
 from jaxseis.plot.response import drift_profile, hysteresis, mode_shapes
 from jaxseis.plot.sensitivity import elasticities, sobol_bounds, spread, tornado, variance_shares
 from jaxseis.plot.targets import correlation_contours, selected_records, target_spectrum
 
 __all__ = [
+    "accelerogram",
     "attenuation",
     "branch_curves",
     "capacity_against_epsilon",
@@ -19,6 +21,7 @@ __all__ = [
     "hysteresis",
     "ida_curves",
     "mode_shapes",
+    "record_spectra",
     "selected_records",
     "sobol_bounds",
     "spectrum",
