@@ -11,6 +11,13 @@ from jaxseis.collapse.shape import (
     RatioCapacity,
     site_fragility,
 )
+from jaxseis.collapse.simplified import (
+    TargetEpsilon,
+    fit_selected,
+    simplified_correction,
+    simplified_slope,
+    target_epsilon,
+)
 from jaxseis.collapse.structure_sets import capacity_correlation, standard_oscillators
 
 __all__ = [
@@ -23,11 +30,16 @@ __all__ = [
     "IndicatorCapacity",
     "RatioCapacity",
     "StripeCounts",
+    "TargetEpsilon",
     "calibrate",
     "capacity",
     "capacity_correlation",
     "fit_capacities",
+    "fit_selected",
     "fit_stripes",
+    "simplified_correction",
+    "simplified_slope",
     "site_fragility",
     "standard_oscillators",
+    "target_epsilon",
 ]

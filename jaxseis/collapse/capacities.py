@@ -4,7 +4,6 @@ import jax.numpy as jnp
 from jax import Array
 
 from jaxseis._checks import core
-from jaxseis.collapse.fragility import checked_capacities  # noqa: F401
 from jaxseis.demand.incremental import own_intensity
 from jaxseis.records import Record, RecordSet
 from jaxseis.structures import AbstractOscillator, Search, collapse_scale

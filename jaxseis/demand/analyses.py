@@ -98,7 +98,7 @@ class Analyses(eqx.Module):
         stripe = self.stripe_of_run()
         sizes = np.bincount(stripe)
         # Dense clouds have chance neighbours, but these chain into groups wider than any stripe.
-        ln_level = np.log(self._known_intensity())
+        ln_level = np.log(self.known_intensity())
         narrow = all(np.ptp(ln_level[stripe == i]) <= 2 * _SAME_LEVEL for i in np.flatnonzero(sizes > 1))
         shared = narrow and np.median(sizes) >= 3
         if self.records is not None:
@@ -106,7 +106,7 @@ class Analyses(eqx.Module):
             runs = np.bincount(record)
             highest = np.zeros_like(runs)
             np.maximum.at(highest, record, stripe)
-            stopped = np.all(runs == highest + 1) and runs.min() < runs.max()
+            stopped = np.unique(record[stripe == 0]).size == runs.size and np.ptp(highest) > 0
             if stopped or (not shared and np.median(runs) >= 3):
                 return "ida"
         return "stripes" if shared else "cloud"
@@ -118,7 +118,7 @@ class Analyses(eqx.Module):
 
     def stripe_of_run(self) -> np.ndarray:
         """The stripe of each run, counted from the lowest intensity."""
-        ln_level = np.log(self._known_intensity())
+        ln_level = np.log(self.known_intensity())
         order = np.argsort(ln_level)
         starts = np.append(False, np.diff(ln_level[order]) > _SAME_LEVEL)
         return np.cumsum(starts)[np.argsort(order)]
@@ -130,7 +130,8 @@ class Analyses(eqx.Module):
         index = {name: number for number, name in enumerate(dict.fromkeys(self.records))}
         return np.array([index[name] for name in self.records])
 
-    def _known_intensity(self) -> np.ndarray:
+    def known_intensity(self) -> np.ndarray:
+        """The intensities in NumPy. Grouping fixes shapes, so they cannot be traced by `jit`."""
         known = concrete(self.intensity)
         if known is None:
             raise InputError(

@@ -6,6 +6,7 @@ from jax import Array
 
 from jaxseis._checks import common_shape, concrete, core, instance, warn
 from jaxseis._numerics import share
+from jaxseis.collapse import Fragility
 from jaxseis.collapse.shape import Capacity, DemandOverCapacity
 from jaxseis.errors import RangeWarning
 from jaxseis.hazard import HazardCurve, Ruptures, rate_at
@@ -13,6 +14,7 @@ from jaxseis.hazard.hazard_curve import require_interpolable
 from jaxseis.predictors import Predictor
 from jaxseis.stats import Lognormal, gauss_legendre, normal
 from jaxseis.stats.interpolation import MonotoneCubic
+from jaxseis.stats.status import require_success
 
 _REACH = 10.0
 """Deviations of the capacity beyond which its density is negligible."""
@@ -36,14 +38,10 @@ def collapse_rate(fragility: Lognormal, curve: HazardCurve) -> Array:
     instance("fragility", fragility, Lognormal)
     common_shape(fragility=fragility, curve=np.empty(instance("curve", curve, HazardCurve).rates.shape[:-1]))
     ln_median = require_interpolable(curve, fragility.ln_median)
+    if isinstance(fragility, Fragility):
+        ln_median = require_success(fragility.status, ln_median)
     rate, below, beyond = _integrate(curve, ln_median, fragility.sigma)
-    for doubt, end in ((concrete(below), "starts too high"), (concrete(beyond), "ends too low")):
-        if doubt is not None and doubt.max() > _LARGE_SHARE:
-            warn(
-                f"The hazard curve {end} for this fragility: motions outside it may add about "
-                f"{doubt.max():.0%} of the collapse rate, or more. Tabulate it over more levels.",
-                RangeWarning,
-            )
+    warn_of_short_curve(below, beyond, "collapse rate")
     return rate
 
 
@@ -61,6 +59,17 @@ def collapse_rate_from_ruptures(capacity: Capacity, sa: Predictor, ruptures: Rup
         2.2e-04
     """
     return rate_at(DemandOverCapacity(sa, capacity), ruptures, 1.0)
+
+
+def warn_of_short_curve(below: Array, beyond: Array, what: str) -> None:
+    """Warn if motions off either end of a tabulated curve could add a large share to a rate."""
+    for doubt, end in ((concrete(below), "starts too high"), (concrete(beyond), "ends too low")):
+        if doubt is not None and doubt.max() > _LARGE_SHARE:
+            warn(
+                f"The hazard curve {end} for this structure: motions outside it may add about "
+                f"{doubt.max():.0%} of the {what}, or more. Tabulate it over more levels.",
+                RangeWarning,
+            )
 
 
 @core

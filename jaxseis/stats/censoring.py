@@ -23,14 +23,10 @@ class CensoredFit(AbstractFit):
     """
 
     coefficients: Float[Array, " coefficient"]
+    covariance: Float[Array, "coefficient coefficient"]
+    status: Array
     residual_sigma: Array
     joint_covariance: Array
-    status: Array
-
-    @property
-    def covariance(self) -> Array:  # type: ignore[override]
-        """Sampling covariance of the coefficients."""
-        return self.joint_covariance[..., :-1, :-1]
 
 
 def censored(x: Numbers, y: Numbers, is_censored: Numbers, weights: Numbers | None = None) -> CensoredFit:
@@ -107,4 +103,5 @@ def censored_fit(x: Array, y: Array, is_censored: Array, weights: Array) -> Cens
     covariance = scale * inverse(-jax.hessian(objective)(point))[0]
     found = estimates(point)
     status = first_status((~usable, failure), (~converged, Status.NO_CONVERGENCE))
-    return CensoredFit(found[:-1], found[-1], transformed(covariance, jax.jacfwd(estimates)(point)), status)
+    joint = transformed(covariance, jax.jacfwd(estimates)(point))
+    return CensoredFit(found[:-1], joint[:-1, :-1], status, found[-1], joint)

@@ -37,7 +37,7 @@ class _Ascent(NamedTuple):
     point: Array
     value: Array
     step: Array
-    count: Array
+    taken: Array
 
 
 def maximise(objective: Callable[[Array], Array], start: Array) -> tuple[Array, Array]:
@@ -50,7 +50,7 @@ def maximise(objective: Callable[[Array], Array], start: Array) -> tuple[Array, 
     def settled(state: _Ascent) -> Array:
         # Convergence is quadratic, so taking a step this small leaves an error near rounding.
         small = jnp.abs(state.step) <= 3 * jnp.sqrt(eps) * (1 + jnp.abs(state.point))
-        return small.all() & (state.count > 0)
+        return small.all() & (state.taken > 0)
 
     def slope_and_value(point: Array) -> tuple[Array, tuple[Array, Array]]:
         value, slope = jax.value_and_grad(objective)(point)
@@ -64,11 +64,11 @@ def maximise(objective: Callable[[Array], Array], start: Array) -> tuple[Array, 
         uphill = (value >= state.value - 30 * eps * (1 + jnp.abs(value))) & jnp.isfinite(step).all()
         accepted, halved = (trial, value, step), (state.point, state.value, state.step / 2)
         point, value, step = (jnp.where(uphill, a, b) for a, b in zip(accepted, halved, strict=True))
-        return _Ascent(point, value, step, state.count + 1)
+        return _Ascent(point, value, step, state.taken + 1)
 
     def solve(_: Callable[[Array], Array], start: Array) -> tuple[Array, Array]:
         first = _Ascent(start, jnp.full((), -jnp.inf, start.dtype), jnp.zeros_like(start), jnp.int32(0))
-        last = lax.while_loop(lambda state: ~settled(state) & (state.count < _MOST_STEPS), advance, first)
+        last = lax.while_loop(lambda state: ~settled(state) & (state.taken < _MOST_STEPS), advance, first)
         converged = settled(last) & jnp.isfinite(last.value)
         return lax.stop_gradient((jnp.where(converged, last.point + last.step, start), converged * 1.0))
 
