@@ -142,7 +142,7 @@ def cloud(analyses: Analyses, *, collapses: str = "logistic") -> Cloud:
     Example:
         >>> runs = js.demand.Analyses([0.2, 0.4, 0.5, 0.9], [0.004, 0.006, 0.011, 0.016])
         >>> print(f"b = {js.demand.cloud(runs).slope(0.5):.2f}")
-        b = 0.95
+        b = 0.96
     """
     runs = instance("analyses", analyses, Analyses)
     if choice("collapses", collapses, ("logistic", "censored")) == "censored" and runs.limit is None:

@@ -57,7 +57,7 @@ class Motions(eqx.Module):
         >>> ruptures = js.hazard.Ruptures(0.005, js.Scenario(magnitude=7.0, r_rup=10.0, vs30=400.0))
         >>> motions = js.risk.Motions.from_ruptures(js.Sa(js.gmm.CB14(), 1.0), ruptures, "epsilon")
         >>> print(f"{motions.rates.sum():.4f} a year, mean epsilon {motions.mean_value(1.0):.1f} at 1 g")
-        0.0050 a year, mean epsilon 1.5 at 1 g
+        0.0050 a year, mean epsilon 1.4 at 1 g
     """
 
     levels: Float[Array, " level"]

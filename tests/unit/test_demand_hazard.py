@@ -195,6 +195,7 @@ def test_an_imported_disaggregation_stands_in_for_the_ruptures(given, kind):
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*outside the records")
 def test_the_vector_method_converges_to_the_exact_demand_hazard_and_the_scalar_one_overestimates():
     gmm, periods, powers = js.gmm.CB14(), np.array([1.0, 2.0, 1 / 3]), np.array([0.4, 0.45, 0.15])
     event = js.hazard.Ruptures(0.01, js.Scenario(magnitude=7.0, r_rup=10.0, vs30=400.0))
