@@ -96,7 +96,14 @@ def _product(a: Array, b: Array) -> Array:
 
 @core
 def _p_values(coefficients: Array, errors: Array, freedom: Array) -> Array:
-    freedom = lax.stop_gradient(jnp.where(freedom > 0, freedom, 1.0))[..., None]
+    freedom = jnp.where(freedom > 0, freedom, 1.0)[..., None]
     noise = freedom * errors**2
     total = noise + coefficients**2
-    return betainc(freedom / 2, 0.5, jnp.where(total > 0, noise / jnp.where(total > 0, total, 1.0), 1.0))
+    x, half = (
+        jnp.where(total > 0, noise / jnp.where(total > 0, total, 1.0), 1.0),
+        lax.stop_gradient(freedom / 2),
+    )
+    # betainc has no derivative in its first argument, which the weights move, so a difference stands in.
+    step = jnp.finfo(x.dtype).eps ** (1 / 3) * jnp.sqrt(half)
+    p, above, below = betainc(jnp.stack([half, half + step, half - step]), 0.5, x)
+    return p + lax.stop_gradient((above - below) / (2 * step)) * (freedom / 2 - half)
