@@ -21,6 +21,7 @@ from jaxseis import (
     stats,
     structures,
 )
+from jaxseis._devices import use_devices
 from jaxseis._version import __version__
 from jaxseis.errors import InputError, JaxseisWarning, MissingExtraError, RangeWarning, RepairWarning
 from jaxseis.predictors import PGA, PGV, AverageSa, Predictor, Sa, SaProduct
@@ -60,6 +61,7 @@ __all__ = [
     "stats",
     "structures",
     "study",
+    "use_devices",
 ]
 
 

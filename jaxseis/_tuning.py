@@ -1,4 +1,4 @@
-"""Every hint that jaxseis gives XLA's CPU compiler.
+"""How the loops are fitted to the device, and every hint that jaxseis gives XLA's CPU compiler.
 
 XLA launches each operation in a loop body as its own kernel, which costs more than a time step of an
 oscillator. The attributes below compile a whole loop as one kernel. They are undocumented, so they live
@@ -13,9 +13,11 @@ from typing import Any, TypeVar
 import equinox as eqx
 import jax
 import jax.numpy as jnp
-from jax import lax
+from jax import Array, lax
 from jax.experimental.xla_metadata import set_xla_metadata
 from jax.flatten_util import ravel_pytree
+
+from jaxseis._checks import choice
 
 T = TypeVar("T")
 
@@ -26,34 +28,56 @@ _COMPILER_OPTIONS = {
 }
 
 
+def _setting(name: str, *options: str) -> str:
+    return choice(name, os.environ.get(name) or options[0], options)
+
+
 def _enabled() -> bool:
-    return os.environ.get("JAXSEIS_TUNING", "on") != "off"
+    return _setting("JAXSEIS_TUNING", "on", "off") == "on"
 
 
-def one_kernel(loop: Callable[..., T], *args: Any) -> T:
-    """Return `loop(*args)`, compiled as a single kernel on a CPU.
+def is_wide() -> bool:
+    """Whether to lay all the work side by side, as suits a GPU, and not in pieces that fit a CPU's cache."""
+    layout = _setting("JAXSEIS_LAYOUT", "auto", "narrow", "wide")
+    return jax.default_backend() != "cpu" if layout == "auto" else layout == "wide"
 
-    The arguments are pytrees of arrays, of which the loop must read at least one float and one integer.
+
+def each(function: Callable[[Any], T], items: Any) -> T:
+    """Map over the first axis: all at once on a wide device, and otherwise in turn."""
+    return jax.vmap(function)(items) if is_wide() else lax.map(function, items)
+
+
+def is_traced(*trees: Any) -> bool:
+    """Whether an outer `jit` is being traced, or any of some arrays stands for a value that is not known."""
+    probe = lax.stop_gradient(jax.device_put(0.0))  # a tracer exactly when an outer jit is tracing
+    return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves((trees, probe)))
+
+
+def one_kernel(loop: Callable[..., T], series: Array, *args: Any) -> T:
+    """Return `loop(series, *args)`, compiled as a single kernel on a CPU.
+
+    The arguments are pytrees of arrays. Every result must depend on `series`, and on at least one float and
+    one integer among the rest.
     """
-    if not _enabled():
-        return loop(*args)
+    if is_wide() or not _enabled():
+        return loop(series, *args)
 
-    def fused(*args: Any) -> T:
-        # XLA aborts the process if such a kernel has an argument that it never reads. So all the floats
-        # travel in one array, and all the integers in another.
-        floats, others = eqx.partition(args, eqx.is_inexact_array)
-        (floats, unpack_floats), (others, unpack_others) = ravel_pytree(floats), ravel_pytree(others)
+    # XLA aborts the process if such a kernel has an argument that it never reads. So all the floats travel
+    # in one array, and all the integers in another. The series is too long to copy.
+    floats, others = eqx.partition(args, eqx.is_inexact_array)
+    (floats, unpack_floats), (others, unpack_others) = ravel_pytree(floats), ravel_pytree(others)
 
-        @jax.jit
-        def kernel(floats: jax.Array, others: jax.Array) -> T:
-            return loop(*eqx.combine(unpack_floats(floats), unpack_others(others)))
+    @jax.jit
+    def kernel(series: Array, floats: Array, others: Array) -> T:
+        return loop(series, *eqx.combine(unpack_floats(floats), unpack_others(others)))
 
-        return set_xla_metadata(kernel(floats, others), xla_cpu_small_call="true", inlineable="false")
+    def fused(*arrays: Array) -> T:
+        return set_xla_metadata(kernel(*arrays), xla_cpu_small_call="true", inlineable="false")
 
-    return lax.platform_dependent(*args, cpu=fused, default=loop)
+    return lax.platform_dependent(series, floats, others, cpu=fused, default=kernel)
 
 
-def update(where: jax.Array, new: jax.Array, old: jax.Array) -> jax.Array:
+def update(where: Array, new: Array, old: Array) -> Array:
     """`jnp.where`, for the state of a loop.
 
     LLVM turns a plain choice between a new value and the stored one into a masked store. On AMD processors
@@ -62,7 +86,7 @@ def update(where: jax.Array, new: jax.Array, old: jax.Array) -> jax.Array:
     return jnp.where(where, new, 0) + jnp.where(where, 0, old)
 
 
-def wide_jit(function: Callable[..., T]) -> Callable[..., T]:
+def tuned_jit(function: Callable[..., T]) -> Callable[..., T]:
     """`jax.jit`, using the widest vectors of the CPU.
 
     JAX accepts compiler options only on an outermost `jit`, so a call under a trace goes without them.
@@ -72,9 +96,7 @@ def wide_jit(function: Callable[..., T]) -> Callable[..., T]:
 
     @functools.wraps(function)
     def dispatch(*args: Any) -> T:
-        probe = lax.stop_gradient(jax.device_put(0.0))  # a tracer exactly when an outer jit is tracing
-        traced = any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves((args, probe)))
-        usable = _enabled() and not traced and jax.default_backend() == "cpu" and _options_exist()
+        usable = _enabled() and not is_traced(args) and jax.default_backend() == "cpu" and _options_exist()
         return (tuned if usable else plain)(*args)
 
     return dispatch

@@ -8,7 +8,7 @@ import numpy as np
 from jax import Array, lax
 
 from jaxseis._checks import Numbers, core, real, require
-from jaxseis._tuning import one_kernel, wide_jit
+from jaxseis._tuning import one_kernel, tuned_jit
 from jaxseis.errors import InputError
 from jaxseis.records.intensity import Waveforms, series
 from jaxseis.structures.elastic import _MOST_SUBSTEPS, Step, _free_peak, checked_damping, pseudo_acceleration
@@ -125,7 +125,7 @@ def _ranked(*arguments: Array) -> tuple[Array, Array, Array]:
     return jnp.sum(values * weights, axis=-1), azimuths, weights
 
 
-_tuned = wide_jit(_ranked)
+_tuned = tuned_jit(_ranked)
 
 
 @jax.custom_jvp

@@ -16,9 +16,11 @@ from jax.custom_derivatives import SymbolicZero
 from jax.flatten_util import ravel_pytree
 
 from jaxseis._checks import core
-from jaxseis._tuning import one_kernel, update
+from jaxseis._devices import spread
+from jaxseis._tuning import each, one_kernel, update
 from jaxseis.structures.ground import Ground, substeps
 from jaxseis.structures.oscillators import AbstractOscillator
+from jaxseis.structures.springs import AbstractSpring
 
 T = TypeVar("T")
 
@@ -52,24 +54,86 @@ def as_runs(oscillator: AbstractOscillator, ground: Ground, scale: Array, steps_
     return Runs(flat, flat.collapse_ductility, ground, drive, steps_per_period)
 
 
-def over_pairs(function: Callable[..., T], runs: Runs, *extra: Array) -> T:
-    """Call `function(run, *extra)` on each pair of oscillator and record. `extra` starts with those axes."""
+def over_records(function: Callable[..., T], runs: Runs, *extra: Array, shared: Any = ()) -> T:
+    """Return `function(runs, *extra, *shared)`, compiled, with each device taking a share of the records.
 
-    def under_records(row: Any) -> T:
-        oscillator, limit, *columns = row
+    `extra` and the result start with the axes `[oscillator, record]`.
+    """
+    items = runs.ground, _swapped((runs.drive, *extra))
+    rest = runs._replace(ground=None, drive=None)  # type: ignore[arg-type]
+    return _swapped(spread(_by_record(function), items, runs.ground.length, rest, shared))
 
-        def one(pair: Any) -> T:
-            ground, drive, *rest = pair
-            return function(Runs(oscillator, limit, ground, drive, runs.steps_per_period), *rest)
 
-        return lax.map(one, (runs.ground, *columns))
+@jax.jit
+def _swapped(tree: Any) -> Any:
+    return jax.tree.map(lambda x: jnp.swapaxes(x, 0, 1), tree)
 
-    return lax.map(under_records, (runs.oscillator, runs.limit, runs.drive, *extra))
+
+@functools.cache
+def _by_record(function: Callable[..., T]) -> Callable[..., T]:
+    @functools.wraps(function)
+    def some(items: Any, rest: Runs, shared: Any) -> T:
+        drive, *extra = _swapped(items[1])
+        return _swapped(function(rest._replace(ground=items[0], drive=drive), *extra, *shared))
+
+    return some
+
+
+def over_pairs(function: Callable[[Runs], T], runs: Runs, mapping: Callable[..., Any] = each) -> T:
+    """Call a function on each pair of oscillator and record."""
+
+    def under_records(oscillator: AbstractOscillator, limit: Array, drives: Array) -> T:
+        def pair(column: tuple[Ground, Array]) -> T:
+            return function(Runs(oscillator, limit, *column, runs.steps_per_period))
+
+        return mapping(pair, (runs.ground, drives))
+
+    return mapping(lambda row: under_records(*row), (runs.oscillator, runs.limit, runs.drive))
 
 
 def simulate(run: Runs) -> tuple[Array, Array]:
     """Peak ductility and collapse in each lane of one pair. The peak stops growing at collapse."""
-    return one_kernel(_simulate, run)
+    return _in_one_kernel(_simulate, run)
+
+
+def _in_one_kernel(function: Callable[[Runs], T], run: Runs) -> T:
+    def under(acceleration: Any, run: Runs) -> Runs:
+        return run._replace(ground=run.ground._replace(acceleration=acceleration))
+
+    return one_kernel(lambda *parts: function(under(*parts)), run.ground.acceleration, under(None, run))
+
+
+def schedule(run: Runs) -> tuple[Array, Array]:
+    """Substeps in a sample, and samples in the record with its free vibration."""
+    period, dt = run.oscillator.period, run.ground.dt
+    tail = jnp.ceil(lax.stop_gradient(jnp.maximum(_FREE_VIBRATION, period) / dt) - 0.01).astype(jnp.int32)
+    return substeps(dt, period, run.steps_per_period), run.ground.length + tail
+
+
+class Stepper(NamedTuple):
+    """One time step of an oscillator, in units of its yield point. `phase` is ω times the step."""
+
+    spring: AbstractSpring
+    p_delta: Array
+    phase: Array
+    keep: Array
+    push: Array
+
+    @classmethod
+    def of(cls, run: Runs) -> "Stepper":
+        o = run.oscillator
+        phase = 2 * jnp.pi * run.ground.dt / (o.period * schedule(run)[0].astype(run.drive.dtype))
+        drag = o.damping * phase
+        return cls(o.spring, o.p_delta, phase, (1 - drag) / (1 + drag), phase**2 / (1 + drag))
+
+    def first_step(self, load: Array) -> Array:
+        """The step before the start that leaves the mass at rest at the start."""
+        return 0.5 * self.phase**2 * load
+
+    def __call__(self, state: Any, step: Array, load: Array) -> tuple[Any, Array]:
+        """The spring's next state, and the change of displacement that leads to it."""
+        step = self.keep * step - self.push * (state.force - self.p_delta * state.x + load)
+        return self.spring.move(state, step), step
 
 
 class _Motion(NamedTuple):
@@ -78,35 +142,22 @@ class _Motion(NamedTuple):
     peak: Array
 
 
-def _schedule(run: Runs) -> tuple[Array, Array]:
-    """Substeps in a sample, and samples in the record with its free vibration."""
-    period, dt = run.oscillator.period, run.ground.dt
-    tail = jnp.ceil(lax.stop_gradient(jnp.maximum(_FREE_VIBRATION, period) / dt) - 0.01).astype(jnp.int32)
-    return substeps(dt, period, run.steps_per_period), run.ground.length + tail
+def _at_rest(run: Runs) -> _Motion:
+    zero, stepper = jnp.zeros_like(run.drive), Stepper.of(run)
+    return _Motion(
+        stepper.spring.at_rest(zero), stepper.first_step(run.drive * run.ground.acceleration[0]), zero
+    )
 
 
-def _phase(run: Runs, parts: Array) -> Array:
-    return 2 * jnp.pi * run.ground.dt / (run.oscillator.period * parts.astype(run.drive.dtype))
-
-
-def _at_rest(run: Runs, parts: Array) -> _Motion:
-    zero = jnp.zeros_like(run.drive)
-    first = 0.5 * _phase(run, parts) ** 2 * run.drive * run.ground.acceleration[0]
-    return _Motion(run.oscillator.spring.at_rest(zero), first, zero)
-
-
-def _stepper(run: Runs, parts: Array) -> Callable[[_Motion, Array, Array], _Motion]:
+def _through_sample(run: Runs) -> Callable[[_Motion, Array, Array], _Motion]:
     """The function that advances the motion from one sample of the record to the next."""
-    oscillator, spring, phase = run.oscillator, run.oscillator.spring, _phase(run, parts)
-    drag = oscillator.damping * phase
-    keep, push, part = (1 - drag) / (1 + drag), phase**2 / (1 + drag), 1 / parts.astype(phase.dtype)
+    stepper, parts, dtype = Stepper.of(run), schedule(run)[0], run.drive.dtype
+    part = 1 / parts.astype(dtype)
 
     def advance(motion: _Motion, before: Array, after: Array) -> _Motion:
         def substep(j: Array, motion: _Motion) -> _Motion:
-            load = run.drive * (before + (after - before) * part * j.astype(phase.dtype))
-            state = motion.spring
-            step = keep * motion.step - push * (state.force - oscillator.p_delta * state.x + load)
-            state = spring.move(state, step)
+            load = run.drive * (before + (after - before) * part * j.astype(dtype))
+            state, step = stepper(motion.spring, motion.step, load)
             # The peak latches at the limit, so the overflow that follows a collapse cannot undo it.
             higher = (jnp.abs(state.x) > motion.peak) & (motion.peak < run.limit)
             return _Motion(state, step, update(higher, jnp.abs(state.x), motion.peak))
@@ -118,13 +169,12 @@ def _stepper(run: Runs, parts: Array) -> Callable[[_Motion, Array, Array], _Moti
 
 def _finish(run: Runs, motion: _Motion, first: Array) -> _Motion:
     """Advance from sample `first` to the end of the free vibration."""
-    (parts, samples), (acceleration, _, length) = _schedule(run), run.ground
-    advance = _stepper(run, parts)
+    advance, (acceleration, _, length) = _through_sample(run), run.ground
 
     def sample(i: Array, motion: _Motion) -> _Motion:
         return advance(motion, acceleration[jnp.minimum(i, length)], acceleration[jnp.minimum(i + 1, length)])
 
-    return lax.fori_loop(first, samples, sample, motion)
+    return lax.fori_loop(first, schedule(run)[1], sample, motion)
 
 
 def _has_collapsed(run: Runs, motion: _Motion) -> Array:
@@ -132,7 +182,7 @@ def _has_collapsed(run: Runs, motion: _Motion) -> Array:
 
 
 def _simulate(run: Runs) -> tuple[Array, Array]:
-    motion = _finish(run, _at_rest(run, _schedule(run)[0]), jnp.int32(0))
+    motion = _finish(run, _at_rest(run), jnp.int32(0))
     return motion.peak, _has_collapsed(run, motion)
 
 
@@ -161,18 +211,32 @@ def dense(tangent: Any) -> Array:
 
 def peak_slopes(runs: Runs, tangents: Runs) -> tuple[Array, Slopes]:
     """The peaks, and the derivatives that `tangents` calls for. Those in the samples cost far more."""
-    return _peak_slopes(runs, not isinstance(tangents.ground.acceleration, SymbolicZero))
+    in_samples = not isinstance(tangents.ground.acceleration, SymbolicZero)
+    return over_records(_slopes_in_samples if in_samples else _slopes_in_parameters, runs)
 
 
 @core
-def _peak_slopes(runs: Runs, in_samples: bool) -> tuple[Array, Slopes]:
-    def lanes(run: Runs) -> tuple[Array, Slopes]:
-        def each(run: Runs) -> tuple[Array, Slopes]:
-            return jax.vmap(lambda drive: _lane_slopes(run._replace(drive=drive), in_samples))(run.drive)
+def _slopes_in_parameters(runs: Runs) -> tuple[Array, Slopes]:
+    def lane(run: Runs) -> tuple[Array, Slopes]:
+        # Forward mode handles loops of run-time length, and there are only about ten inputs.
+        peak = jax.jacfwd(lambda x: (_simulate(_with_inputs(run, x))[0],) * 2, has_aux=True)
+        return peak(_inputs(run))[::-1]
 
-        return each(run) if in_samples else one_kernel(each, run)
+    return over_pairs(functools.partial(_in_one_kernel, _over_lanes(lane)), runs)
 
-    return over_pairs(lanes, runs)
+
+@core
+def _slopes_in_samples(runs: Runs) -> tuple[Array, Slopes]:
+    def lane(run: Runs) -> tuple[Array, Slopes]:
+        inputs = _inputs(run)._replace(acceleration=run.ground.acceleration)
+        return jax.value_and_grad(lambda inputs: _reversible_peak(_with_inputs(run, inputs)))(inputs)
+
+    # One pair at a time on any device, since each stores its whole history.
+    return over_pairs(_over_lanes(lane), runs, lax.map)
+
+
+def _over_lanes(function: Callable[[Runs], T]) -> Callable[[Runs], T]:
+    return lambda run: jax.vmap(lambda drive: function(run._replace(drive=drive)))(run.drive)
 
 
 def _inputs(run: Runs) -> Slopes:
@@ -185,23 +249,13 @@ def _with_inputs(run: Runs, inputs: Slopes) -> Runs:
     return run._replace(oscillator=inputs.oscillator, ground=ground, drive=inputs.drive)
 
 
-def _lane_slopes(run: Runs, in_samples: bool) -> tuple[Array, Slopes]:
-    if in_samples:
-        inputs = _inputs(run)._replace(acceleration=run.ground.acceleration)
-        return jax.value_and_grad(lambda inputs: _reversible_peak(_with_inputs(run, inputs)))(inputs)
-    # Forward mode handles loops of run-time length, and there are only about ten inputs.
-    slopes, peak = jax.jacfwd(lambda x: (_simulate(_with_inputs(run, x))[0],) * 2, has_aux=True)(_inputs(run))
-    return peak, slopes
-
-
 def _reversible_peak(run: Runs) -> Array:
     """The peak of one lane, by a scan over the samples that reverse mode can differentiate."""
     acceleration = run.ground.acceleration
     fixed = run._replace(ground=run.ground._replace(acceleration=jnp.zeros(1)))  # the samples are passed in
 
     def advance(run: Runs, inputs: Slopes, motion: _Motion, before: Array, after: Array) -> _Motion:
-        run = _with_inputs(run, inputs)
-        return _stepper(run, _schedule(run)[0])(motion, before, after)
+        return _through_sample(_with_inputs(run, inputs))(motion, before, after)
 
     def ring_down(run: Runs, inputs: Slopes, motion: _Motion) -> Array:
         return _finish(_with_inputs(run, inputs), motion, run.ground.length).peak
@@ -213,7 +267,7 @@ def _reversible_peak(run: Runs) -> Array:
         return jax.tree.map(lambda new, old: jnp.where(running, new, old), moved, motion), None
 
     loads = jnp.arange(len(acceleration) - 1), acceleration[:-1], acceleration[1:]
-    motion, _ = lax.scan(sample, _at_rest(run, _schedule(run)[0]), loads)
+    motion, _ = lax.scan(sample, _at_rest(run), loads)
     return _by_jacobian(ring_down, lax.stop_gradient(fixed), (_inputs(run), motion))
 
 

@@ -3,6 +3,7 @@
 The state is q = ω²u and p = ωu̇. Both are accelerations of similar size, which keeps float32 accurate.
 """
 
+import functools
 from typing import Any, NamedTuple
 
 import jax
@@ -10,11 +11,13 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxseis._checks import Numbers, common_shape, core, real
+from jaxseis._devices import spread
 from jaxseis._numerics import angle
-from jaxseis._tuning import one_kernel, wide_jit
+from jaxseis._tuning import each, is_wide, one_kernel, update
 from jaxseis.structures.ground import Ground, as_ground, checked_series, substeps
 
-_LANES = 32
+_LANES = 56
+_CHUNK = 512
 _MOST_SUBSTEPS = 256
 """An oscillator stiffer than this resolves simply follows the ground."""
 
@@ -81,9 +84,12 @@ class Step(NamedTuple):
         return cls((pp + 2 * damping * qp, qp, *q_load), (-qp, pp, *p_load))
 
     def __call__(self, state: State, before: Array | float, after: Array | float) -> State:
-        q, p = state
-        dq, dp = (c[0] * q + c[1] * p + (c[2] * before + c[3] * after) for c in self)
-        return q + dq, p + dp
+        dq, dp = self.change(state, before, after)
+        return state[0] + dq, state[1] + dp
+
+    def change(self, state: State, before: Array | float, after: Array | float) -> State:
+        dq, dp = (c[0] * state[0] + c[1] * state[1] + (c[2] * before + c[3] * after) for c in self)
+        return dq, dp
 
 
 class _Peak(NamedTuple):
@@ -102,26 +108,39 @@ def _free_peak(state: State, damping: Array) -> Array:
     return jnp.abs(Step.through(phase, damping)(state, 0.0, 0.0)[0])
 
 
-def _sweep(acceleration: Array, length: Array, step: Step, parts: Array, most: Array) -> tuple[State, _Peak]:
+def _sweep(
+    acceleration: Array, length: Array, step: Step, parts: Array, most: Array, *, timed: bool
+) -> tuple[State, _Peak]:
     """Run one record under several oscillators, which split each sample into their own numbers of parts."""
     part = 1 / parts
 
-    def sample(i: Array, carry: tuple[State, _Peak]) -> tuple[State, _Peak]:
+    def higher(peak: _Peak, q: Array, sample: Array, fraction: Array) -> _Peak:
+        value = jnp.maximum(peak.value, jnp.abs(q))
+        if not timed:
+            return peak._replace(value=value)
+        times = zip((sample.astype(q.dtype), fraction), peak[1:], strict=True)
+        return _Peak(value, *(update(jnp.abs(q) > peak.value, new, old) for new, old in times))
+
+    def whole(i: Array, carry: tuple[State, _Peak]) -> tuple[State, _Peak]:
+        q, p = step(carry[0], acceleration[i], acceleration[i + 1])
+        return (q, p), higher(carry[1], q, i, part)
+
+    def in_parts(i: Array, carry: tuple[State, _Peak]) -> tuple[State, _Peak]:
         start, rise = acceleration[i], acceleration[i + 1] - acceleration[i]
 
         def substep(j: Array, carry: tuple[State, _Peak]) -> tuple[State, _Peak]:
-            state, peak = carry
-            done = j.astype(part.dtype)
-            q, p = step(state, start + rise * done * part, start + rise * (done + 1) * part)
-            q, p = jnp.where(done < parts, q, state[0]), jnp.where(done < parts, p, state[1])
-            higher = jnp.abs(q) > peak.value
-            here = _Peak(jnp.abs(q), i.astype(part.dtype), (done + 1) * part)
-            return (q, p), jax.tree.map(lambda new, old: jnp.where(higher, new, old), here, peak)
+            (q, p), done = carry[0], j.astype(part.dtype)
+            dq, dp = step.change((q, p), start + rise * done * part, start + rise * (done + 1) * part)
+            q, p = q + dq * (done < parts), p + dp * (done < parts)
+            return (q, p), higher(carry[1], q, i, (done + 1) * part)
 
         return lax.fori_loop(jnp.int32(0), most, substep, carry)
 
     zero = jnp.zeros_like(part)
-    return lax.fori_loop(jnp.int32(0), length, sample, ((zero, zero), _Peak(zero, zero, zero)))
+    # One of the two loops is empty.
+    plain = jnp.where(most == 1, length, 0)
+    carry = lax.fori_loop(jnp.int32(0), plain, whole, ((zero, zero), _Peak(zero, zero, zero)))
+    return lax.fori_loop(plain, length, in_parts, carry)
 
 
 def _flattened(periods: Array, damping: Array) -> tuple[Array, Array, Array]:
@@ -129,12 +148,18 @@ def _flattened(periods: Array, damping: Array) -> tuple[Array, Array, Array]:
     return periods == 0, jnp.where(periods == 0, 1e3, periods), damping
 
 
-def _find_peaks(ground: Ground, periods: Array, damping: Array, steps: Array) -> _Peak:
+def _lanes(count: int) -> int:
+    """The size of equal groups that hold some oscillators with little to spare, in whole vectors."""
+    groups = -(-count // _LANES)
+    return count if groups == 1 or is_wide() else -(-count // (4 * groups)) * 4
+
+
+def _find_peaks(ground: Ground, periods: Array, damping: Array, steps: Array, timed: bool = True) -> _Peak:
     rigid, periods, damping = _flattened(periods, damping)
     if not periods.size:
         return _Peak(*[jnp.zeros((len(ground.dt), 0))] * 3)
     # Neighbouring periods share a group of lanes, so that only the short ones pay for substeps.
-    order, lanes = jnp.argsort(periods), min(periods.size, _LANES)
+    order, lanes = jnp.argsort(periods), _lanes(periods.size)
     groups = jnp.pad(order, (0, -periods.size % lanes), "edge").reshape(-1, lanes)
 
     def under(record: Ground) -> _Peak:
@@ -142,16 +167,22 @@ def _find_peaks(ground: Ground, periods: Array, damping: Array, steps: Array) ->
             parts = jnp.minimum(substeps(record.dt, periods[members], steps), _MOST_SUBSTEPS)
             step = Step.through(2 * jnp.pi * record.dt / (periods[members] * parts), damping[members])
             state, peak = one_kernel(
-                _sweep, record.acceleration, record.length, step, parts.astype(float), parts.max()
+                functools.partial(_sweep, timed=timed),
+                record.acceleration,
+                record.length,
+                step,
+                parts.astype(float),
+                parts.max(),
             )
             free = _free_peak(state, damping[members])
             later = _Peak(free, record.length.astype(float), jnp.zeros(()))
             return jax.tree.map(lambda new, old: jnp.where(free > peak.value, new, old), later, peak)
 
         peak = jax.tree.map(lambda x: x.ravel()[jnp.argsort(order)], lax.map(group, groups))
-        return peak._replace(value=jnp.where(rigid, jnp.abs(record.acceleration).max(), peak.value))
+        pga = lax.cond(rigid.any(), lambda: jnp.abs(record.acceleration).max(), lambda: jnp.zeros(()))
+        return peak._replace(value=jnp.where(rigid, pga, peak.value))
 
-    return lax.map(under, ground)
+    return each(under, ground)
 
 
 @core
@@ -169,8 +200,15 @@ def _response_at(ground: Ground, periods: Array, damping: Array, peaks: _Peak) -
             q, p = step(state, load[1], load[2])
             return (jnp.where(load[0] < sample, q, state[0]), jnp.where(load[0] < sample, p, state[1])), None
 
-        loads = jnp.arange(len(acceleration) - 1), acceleration[:-1], acceleration[1:]
-        state, _ = lax.scan(advance, (jnp.zeros_like(phase),) * 2, loads)
+        def chunk(state: State, loads: tuple[Array, Array, Array]) -> tuple[State, None]:
+            needed = loads[0][0] < sample.max(initial=0)  # padding, and all that follows the peaks, is not
+            return lax.cond(needed, lambda: lax.scan(advance, state, loads)[0], lambda: state), None
+
+        samples = jnp.pad(acceleration, (0, (1 - len(acceleration)) % _CHUNK))
+        chunks = tuple(
+            x.reshape(-1, _CHUNK) for x in (jnp.arange(len(samples) - 1), samples[:-1], samples[1:])
+        )
+        state, _ = lax.scan(chunk, (jnp.zeros_like(phase),) * 2, chunks)
         before, after = acceleration[sample], acceleration[jnp.minimum(sample + 1, length)]
         forced, _ = Step.through(phase * peak.fraction, damping)(
             state, before, before + (after - before) * peak.fraction
@@ -181,17 +219,18 @@ def _response_at(ground: Ground, periods: Array, damping: Array, peaks: _Peak) -
     return lax.map(under, (ground, peaks))
 
 
-_peaks = wide_jit(_find_peaks)
-_values = wide_jit(lambda *arguments: _find_peaks(*arguments).value)
+def _find_values(ground: Ground, periods: Array, damping: Array, steps: Array) -> Array:
+    return _find_peaks(ground, periods, damping, steps, timed=False).value
 
 
 @jax.custom_jvp
 def _spectrum(ground: Ground, periods: Array, damping: Array, steps: Array) -> Array:
-    return _values(ground, periods, damping, steps)
+    return spread(_find_values, ground, ground.length, periods, damping, steps)
 
 
 @_spectrum.defjvp
 def _spectrum_jvp(primals: Any, tangents: Any) -> tuple[Array, Array]:
-    peaks = _peaks(*lax.stop_gradient(primals))
+    ground, *rest = lax.stop_gradient(primals)
+    peaks = spread(_find_peaks, ground, ground.length, *rest)
     _, tangent = jax.jvp(lambda *inputs: _response_at(*inputs, peaks), primals[:3], tangents[:3])  # type: ignore[call-arg]
     return _spectrum(*primals), tangent

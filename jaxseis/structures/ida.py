@@ -12,13 +12,10 @@ from jax import Array, lax
 
 from jaxseis._checks import Numbers, core, real
 from jaxseis._numerics import ratio
-from jaxseis._tuning import wide_jit
-from jaxseis.structures.dynamics import Runs, dense, over_pairs, peak_slopes, simulate
+from jaxseis.structures.dynamics import Runs, dense, over_records, peak_slopes
 from jaxseis.structures.oscillators import AbstractOscillator
+from jaxseis.structures.pool import brackets
 from jaxseis.structures.response import checked_runs
-
-_LANES = 64
-"""Intensities in one pass. Fewer leave the CPU waiting on each step's chain of operations."""
 
 _FINEST_IN_FLOAT32 = 2e-5
 
@@ -92,61 +89,34 @@ def _as_scale(oscillator: AbstractOscillator, ln_drive: Array, shape: tuple[int,
 
 
 class _Window(NamedTuple):
-    """A range of ln(drive over the first rung). It is a bracket once `settled`."""
+    """A bracket of collapse in ln(drive over the first rung). Both ends are infinite if there is none."""
 
     low: Array
     high: Array
-    settled: Array
 
 
-def _narrow(run: Runs, low: Array, high: Array, *, rung: Array, tolerance: Array, ceiling: Array) -> _Window:
-    """Move and narrow a window until only its upper end collapses, or it passes the ceiling."""
-    fractions = jnp.linspace(0, 1, _LANES, dtype=low.dtype)
-
-    def one_pass(window: _Window) -> _Window:
-        width = window.high - window.low
-        levels = (window.low + width * fractions).at[-1].set(window.high)
-        _, collapsed = simulate(run._replace(drive=run.drive * jnp.exp(levels)))
-        first = jnp.argmax(collapsed)
-        # A window that holds no boundary moves on. A narrow one widens again, up to the ladder's rungs.
-        stride = (_LANES - 1) * jnp.minimum(width, rung)
-        cases = [~collapsed.any(), first == 0]
-        low = jnp.select(cases, [window.high, window.low - stride], levels[first - 1])
-        high = jnp.select(cases, [window.high + stride, window.low], levels[first])
-        return _Window(low, high, (first > 0) & (high - low <= tolerance))
-
-    def searching(window: _Window) -> Array:
-        return (
-            ~window.settled & (window.low < ceiling) & (window.high > -ceiling - 20) & (run.limit < jnp.inf)
-        )
-
-    return lax.while_loop(searching, one_pass, _Window(low, high, jnp.asarray(False)))
-
-
-def _bracket(runs: Runs, low: Array, high: Array, settings: Array) -> _Window:
-    """Search every pair in the precision of `settings`."""
+def _climb(runs: Runs, settings: Array) -> _Window:
+    """Search every pair from its first rung, in the precision of `settings`."""
 
     def cast(x: Array) -> Array:
         return x.astype(settings.dtype) if jnp.issubdtype(x.dtype, jnp.floating) else x
 
-    ends = (jnp.broadcast_to(cast(x), runs.drive.shape[:2]) for x in (low, high))
-    narrow = functools.partial(_narrow, rung=settings[0], tolerance=settings[1], ceiling=settings[2])
-    low, high, settled = over_pairs(narrow, jax.tree.map(cast, runs), *ends)
-    found = settled & (high <= settings[2])
-    return _Window(
-        jnp.where(found, low, jnp.inf).astype(float), jnp.where(found, high, jnp.inf).astype(float), found
-    )
+    zero = jnp.zeros(runs.drive.shape[:2], settings.dtype)
+    ends = brackets(jax.tree.map(cast, runs), zero, zero + settings[0], settings)
+    return _Window(*(end.astype(float) for end in ends))
 
 
-_tuned_bracket = wide_jit(_bracket)
+def _refine(runs: Runs, low: Array, high: Array, settings: Array) -> _Window:
+    """Search a window again, on a ladder whose fourth level is its top."""
+    return _Window(*brackets(runs, low, jnp.where(low < jnp.inf, (high - low) / 3, 0.0), settings))
 
 
 def _find(runs: Runs, search: Search, tolerance: float, window: _Window | None = None) -> _Window:
     """Search from the first rung in float32, or refine a window in the default precision."""
-    rung, dtype = math.log1p(search.rung), np.float32 if window is None else jnp.result_type(float)
-    settings = np.array([rung, math.log1p(tolerance), math.log(search.ceiling)], dtype)
-    low, high = (np.zeros(()), np.array((_LANES - 1) * rung)) if window is None else window[:2]
-    return _tuned_bracket(runs, low, high, settings)
+    settings = np.array([math.log1p(search.rung), math.log1p(tolerance), math.log(search.ceiling)])
+    if window is None:
+        return over_records(_climb, runs, shared=(settings.astype(np.float32),))
+    return over_records(_refine, runs, *window, shared=(settings,))
 
 
 def _collapse_window(runs: Runs, search: Search) -> _Window:
@@ -166,8 +136,8 @@ def _ln_collapse_drive_jvp(
     runs = lax.stop_gradient(primals[0])
     # Near the root both derivatives of the peak can be huge, but their ratio is well behaved.
     finest = 1e-9 if runs.drive.dtype == jnp.float64 else _FINEST_IN_FLOAT32
-    low, _, found = (x[..., None] for x in _find(runs, search, finest, _collapse_window(runs, search)))
-    drive = jnp.where(found, runs.drive * jnp.exp(low), 0.0)
+    low = _find(runs, search, finest, _collapse_window(runs, search)).low[..., None]
+    drive = jnp.where(low < jnp.inf, runs.drive * jnp.exp(low), 0.0)
     peak, slopes = peak_slopes(runs._replace(drive=drive), *tangents)
     shortfall = peak / runs.limit[:, None, None] * dense(tangents[0].limit)[:, None, None] - slopes.along(
         *tangents

@@ -10,9 +10,8 @@ import numpy as np
 from jax import Array
 
 from jaxseis._checks import Numbers, common_shape, core, instance, real
-from jaxseis._tuning import wide_jit
 from jaxseis.errors import InputError
-from jaxseis.structures.dynamics import Runs, as_runs, dense, over_pairs, peak_slopes, simulate
+from jaxseis.structures.dynamics import Runs, as_runs, dense, over_pairs, over_records, peak_slopes, simulate
 from jaxseis.structures.ground import as_ground, checked_series
 from jaxseis.structures.oscillators import AbstractOscillator
 
@@ -89,7 +88,6 @@ def _as_response(oscillator: AbstractOscillator, peak: Array, shape: tuple[int, 
     return PeakResponse(peak.reshape(shape), jnp.where(jnp.isinf(peak), jnp.inf, standing).reshape(shape))
 
 
-@wide_jit
 def _run(runs: Runs) -> Array:
     peak, collapsed = over_pairs(simulate, runs)
     return jnp.where(collapsed, jnp.inf, peak)
@@ -97,7 +95,7 @@ def _run(runs: Runs) -> Array:
 
 @jax.custom_jvp
 def _peak(runs: Runs) -> Array:
-    return _run(runs)
+    return over_records(_run, runs)
 
 
 @functools.partial(_peak.defjvp, symbolic_zeros=True)

@@ -25,6 +25,10 @@ class AbstractSpring(eqx.Module):
         """Whether the spring has lost all its strength for good."""
         return jnp.zeros(state.x.shape, dtype=bool)
 
+    def reserve(self, state: Any, limit: Array) -> Array:
+        """A lower bound on the work that takes the spring, by any path, to a displacement of ±`limit`."""
+        return jnp.full_like(state.x, -jnp.inf)
+
 
 class _Point(NamedTuple):
     x: Array
@@ -43,6 +47,13 @@ class BilinearSpring(AbstractSpring):
         x = state.x + step
         middle, half = self.hardening * x, 1 - self.hardening
         return _Point(x, jnp.clip(state.force + step, middle - half, middle + half))
+
+    def reserve(self, state: _Point, limit: Array) -> Array:
+        # It is a linear spring beside one that yields at a force of `half`.
+        half = 1 - self.hardening
+        stretch = (state.force - self.hardening * state.x) / half
+        slip = limit - 1 - jnp.abs(state.x - stretch)
+        return self.hardening * (limit**2 - state.x**2) / 2 + half * (slip - stretch**2 / 2)
 
 
 class _Memory(NamedTuple):
@@ -90,8 +101,10 @@ class PeakOrientedSpring(AbstractSpring):
         # Without a tolerance, rounding on the unloading line would pass for yielding and leave false turns.
         tolerance = 2e-5 if x.dtype == jnp.float32 else 1e-11
         turned = (force * step < 0) & (jnp.abs(state.offset - state.origin) > tolerance)
-        was_positive, is_positive = force > 0, x > state.offset
-        origin = update(turned | (force * (x - state.offset) <= 0), state.offset, state.origin)
+        # The side of a turn, or 0. XLA computes a quotient once, but a condition again for each of its uses.
+        turn = jnp.where(turned, force, 0.0) / jnp.maximum(jnp.abs(force), 1e-30)
+        is_positive = x > state.offset
+        origin = update((turn != 0) | (force * (x - state.offset) <= 0), state.offset, state.origin)
 
         def remember(memory: _Memory, side: int, here: Array) -> _Memory:
             return _Memory(
@@ -100,8 +113,8 @@ class PeakOrientedSpring(AbstractSpring):
                 update(here, side * force, memory.turn_w),
             )
 
-        positive = remember(state.positive, 1, turned & was_positive)
-        negative = remember(state.negative, -1, turned & ~was_positive)
+        positive = remember(state.positive, 1, turn > 0)
+        negative = remember(state.negative, -1, turn < 0)
         reach, turn_y, turn_w = (
             jnp.where(is_positive, p, n) for p, n in zip(positive, negative, strict=True)
         )
@@ -116,6 +129,16 @@ class PeakOrientedSpring(AbstractSpring):
         loading = to_w - (to_w - from_w) * (to_y - y) / jnp.maximum(to_y - from_y, 1e-12)
         offset = update(loading < side * (x - state.offset), x - side * loading, state.offset)
         return _PeakState(x, offset, origin, positive, negative)
+
+    def reserve(self, state: _PeakState, limit: Array) -> Array:
+        # No loop gives back energy, and new ground is won on the backbone. That is concave, so it lies above
+        # its chords.
+        reach = jnp.maximum(state.positive.reach, state.negative.reach)
+        near, middle, far = (
+            backbone(y, 1.0, self.hardening, self.intercept, self.softening)
+            for y in (reach, (reach + limit) / 2, limit)
+        )
+        return (near + 2 * middle + far) * (limit - reach) / 4 + (near**2 - state.force**2) / 2
 
 
 def backbone(
