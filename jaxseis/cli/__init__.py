@@ -8,8 +8,9 @@ from typing import Annotated
 import jax
 import typer
 
+from jaxseis._devices import use_devices
 from jaxseis._version import __version__
-from jaxseis.cli import commands
+from jaxseis.cli import commands, machine
 from jaxseis.errors import InputError, MissingExtraError
 
 app = typer.Typer(
@@ -20,13 +21,16 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
-    """Run a command in float64. Bad input ends it with one message and status 2."""
+    """Run a command in float64, on every device. Bad input ends it with one message and status 2."""
     jax.config.update("jax_enable_x64", True)
+    machine.keep_compilations()
+    machine.use_all_cores()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a source's name need not fit the terminal's code page
     try:
-        app(prog_name="jaxseis")
+        with use_devices():
+            app(prog_name="jaxseis")
     except (InputError, MissingExtraError) as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(2)
