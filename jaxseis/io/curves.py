@@ -117,7 +117,12 @@ def _level_names(table: Table, measure: str | float | None) -> dict[int, float]:
         matches = {column: match for column, match in matches.items() if match[1] == wanted}
     levels = {column: to_float(match[2]) for column, match in matches.items()}
     # Levels lie side by side, so a name among them that is no level has been damaged.
-    for column in sorted(set(range(min(levels), max(levels))) - levels.keys()):
+    start = min(levels)
+    if start > 1 and not measures and start - 2 in table.matching(f"{_SITE}|depth"):
+        start -= not re.fullmatch(
+            f"{_SITE}|depth|elev.*|name|.*site.*|vs30|z1p?0|z2p?5", table.keys[start - 1]
+        )
+    for column in sorted(set(range(start, max(levels))) - levels.keys()):
         raise InputError(
             f"{table.path}: the column {table.label(column)} lies among the levels, but names none."
         )

@@ -7,8 +7,9 @@ import numpy as np
 
 from jaxseis._checks import warn
 from jaxseis.errors import InputError, RepairWarning
+from jaxseis.io.numerals import MISSING, is_number
 from jaxseis.io.table import Table
-from jaxseis.io.units import PERCENT, Unit, folded, split_unit
+from jaxseis.io.units import PERCENT, Unit, folded, key, split_unit
 
 _PERIOD = r"(t1?)?[\d_p]*(s|sec)?"
 INTENSITY = (
@@ -52,7 +53,7 @@ def intensities(table: Table, column: int, given: Unit | None, *, blanks: bool =
         raise InputError(
             f"{table.path}: the unit {bracket[1]!r} is not known. Give the option intensity_units."
         )
-    if unit is not None and unit.kind == "ratio":
+    if unit is not None and unit.kind == "ratio" and unit.size != 1:
         raise InputError(f"{table.path}: the column {table.label(column)} is not in a unit of intensity.")
     if unit is None and "pgv" not in table.keys[column]:
         must = "is implausible in g. Name its unit with the option intensity_units"
@@ -94,6 +95,12 @@ def demands(table: Table, columns: Sequence[int], given: Unit | None, *, drift: 
         note = f"{diverged.sum()} demands of {ceiling:.3g} or more were read as runs that diverged"
         warn(f"{table.path}: {note}.", RepairWarning)
     return np.where(diverged, np.inf, values * size)
+
+
+def is_text(table: Table, column: int) -> bool:
+    """Whether a column holds only remarks: words, and neither a number nor a word for a collapse."""
+    cells = set(table.texts(column)) - {""}
+    return bool(cells) and not any(is_number(x) or key(x) in _COLLAPSE or x.lower() in MISSING for x in cells)
 
 
 def column_unit(table: Table, columns: Sequence[int], given: Unit | None, option: str) -> Unit | None:

@@ -11,7 +11,7 @@ from jaxseis.io import metadata
 from jaxseis.io.grid import Grid
 from jaxseis.io.header import SUMMARY
 from jaxseis.io.numerals import NUMBER, is_number, to_float
-from jaxseis.io.result_cells import DEMAND, INTENSITY, demands, intensities, is_drift
+from jaxseis.io.result_cells import DEMAND, INTENSITY, demands, intensities, is_drift, is_text
 from jaxseis.io.table import Table
 from jaxseis.io.units import PERCENT, Unit, key, split_unit, unit
 
@@ -104,6 +104,8 @@ def paired_runs(table: Table, pairs: list[tuple[str, int, int]], units: Units) -
             column, ~np.isnan(level) | np.isnan(peak), "must hold the intensity of the demand beside it"
         )
     run = ~np.isnan(levels)
+    if (empty := np.isnan(peaks).all(1) & (run.sum(1) > 1)).any():
+        raise InputError(f"{table.path}: the record {names[np.argmax(empty)]!r} has no demand at all.")
     return Runs(levels[run], peaks[run], [names[curve] for curve in np.nonzero(run)[0]], None, drift)
 
 
@@ -112,9 +114,7 @@ def runs_by_level(table: Table, column: int, units: Units) -> Runs:
     _require_uncut(table)
     others = [index for index in range(len(table.names)) if index != column]
     records = _without_summaries(table, others)
-    if not all(table.names[index] for index in records) or len({table.names[i] for i in records}) < len(
-        records
-    ):
+    if not 0 < len({table.names[index] for index in records} - {""}) == len(records):
         raise InputError(
             f"{table.path}: each column of a wide table needs its own record's name. {table.listed()}"
         )
@@ -192,7 +192,8 @@ def _crossed(
 
 def _without_summaries(table: Table, columns: list[int]) -> list[int]:
     pattern = rf"{SUMMARY.pattern}|p(16|50|84)|(16|50|84)(th)?(percentile|fractile)|notes?|comments?|stripe"
-    if summaries := [column for column in table.matching(pattern) if column in columns]:
+    named = table.matching(pattern)
+    if summaries := [column for column in columns if column in named or is_text(table, column)]:
         warn(
             f"{table.path}: {', '.join(map(table.label, summaries))} were not read as records.", RepairWarning
         )

@@ -11,8 +11,7 @@ from jaxseis.errors import InputError, RepairWarning
 from jaxseis.io import metadata, result_layouts
 from jaxseis.io.decoding import FilePath, as_path, load, naming
 from jaxseis.io.grid import parse_grid
-from jaxseis.io.numerals import is_number
-from jaxseis.io.result_cells import DEMAND, INTENSITY, demands, flags, intensities, is_drift
+from jaxseis.io.result_cells import DEMAND, INTENSITY, demands, flags, intensities, is_drift, is_text
 from jaxseis.io.result_columns import FLAG, Columns, is_known
 from jaxseis.io.result_layouts import Runs, Units
 from jaxseis.io.table import Column, Table, as_table
@@ -112,11 +111,7 @@ def _read(columns: Columns, units: Units, total: int | None) -> Runs | StripeCou
         ):
             return _capacities(columns, capacity, units)
         across = result_layouts.level_columns(table)
-        down = [
-            x
-            for x in table.matching("|".join(INTENSITY))
-            if x not in across and any(map(is_number, table.texts(x)))
-        ]
+        down = [x for x in table.matching("|".join(INTENSITY)) if x not in across and not is_text(table, x)]
         if len(across) > 1 and not down and "intensity" not in named and not set(columns.demands()) - {0}:
             return result_layouts.runs_by_record(table, columns.find("record"), units)
     level = columns.find("intensity")
