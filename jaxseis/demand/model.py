@@ -7,6 +7,7 @@ from typing import NamedTuple
 import equinox as eqx
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 from jax.scipy.special import ndtri
 
@@ -136,6 +137,13 @@ def statistics(model: AbstractDemandModel, ln_level: Array) -> tuple[Array, Arra
         return given.ln_quantile(0.5), jnp.broadcast_to(given.dispersion, ln_level.shape)
 
     return jax.jvp(ln_median, (ln_level,), (jnp.ones_like(ln_level),), has_aux=True)
+
+
+@core
+def percentile_curves(model: AbstractDemandModel, ln_level: Array | np.ndarray) -> Array:
+    """The 16th, 50th and 84th percentile of all the runs, on a first axis."""
+    given = model.conditional(jnp.asarray(ln_level))
+    return jnp.exp(jnp.stack([given.ln_quantile(fraction) for fraction in (1 - _ONE_SIGMA, 0.5, _ONE_SIGMA)]))
 
 
 @core

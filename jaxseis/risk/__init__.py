@@ -8,7 +8,7 @@ from jaxseis.risk.demand_hazard import (
     collapse_rate_from_motions,
     reduction,
 )
-from jaxseis.risk.design import DesignCheck, Estimates, Slopes, compare_rates, dcfd
+from jaxseis.risk.design import DesignCheck, Estimates, Slopes, compare_rates, dcfd, intensity_dcfd
 from jaxseis.risk.factors import demand_rate, factored_capacity, factored_demand, limit_state_rate
 from jaxseis.risk.motions import Motions
 from jaxseis.risk.rates import collapse_rate, collapse_rate_from_ruptures
@@ -35,6 +35,7 @@ __all__ = [
     "extrapolation",
     "factored_capacity",
     "factored_demand",
+    "intensity_dcfd",
     "limit_state_rate",
     "reduction",
     "sampling_error",

@@ -7,15 +7,17 @@ from jax import Array
 
 from jaxseis._checks import Numbers, concrete, core, instance, real, warn
 from jaxseis._numerics import norm
-from jaxseis.demand import AbstractDemandModel
+from jaxseis.demand import AbstractDemandModel, PowerLaw
 from jaxseis.demand.model import ln_level_for, statistics
 from jaxseis.errors import InputError, RangeWarning
 from jaxseis.hazard import HazardCurve
 from jaxseis.risk.demand_hazard import DemandHazard, ln_demand_at, rate_range
 from jaxseis.risk.factors import capacity_factor, demand_factor, rate_factor
+from jaxseis.risk.rates import collapse_rate
 from jaxseis.stats import Lognormal
 from jaxseis.stats.interpolation import MonotoneCubic
 
+_BELOW_COLLAPSE = "its rate is not above that of collapse"
 _HALF_WINDOW = 0.4
 """In ln intensity. The interpolant's curvature jumps at each tabulated level, so k₂ is taken over this."""
 
@@ -124,11 +126,21 @@ def dcfd(
     limit_state = None if capacity is None else (capacity, hazard.limit_state_rate(capacity))
     if capacity is not None and capacity.shape:
         raise InputError("must be a single one. Use jax.vmap for more.", argument="capacity")
-    check = _check(model, hazard, curve, curve.level_at(rate), rate, limit_state)
-    for name in ("factored_demand", "factored_capacity", "limit_state_rate"):
-        if (estimates := getattr(check, name)) is not None:
-            _warn_of_missing(name.replace("_", " "), estimates)
-    return check
+    return _reported(_in_demand(model, hazard, curve, curve.level_at(rate), rate, limit_state))
+
+
+def intensity_dcfd(fragility: Lognormal, curve: HazardCurve, rate: Numbers) -> DesignCheck:
+    """`dcfd` with intensity as the demand and a fragility as the capacity, so it needs no demand model.
+
+    The factored demand is the level at the tolerable rate, and the limit state's rate is that of collapse.
+    """
+    limit_rate, rate = collapse_rate(fragility, curve), real("rate", rate, above=0, unit="a year", ndim=0)
+    if limit_rate.ndim:
+        raise InputError("The check is of one fragility and one curve. Use jax.vmap for more.")
+    check = _in_intensity(
+        Lognormal(fragility.ln_median, fragility.sigma), curve, curve.level_at(rate), rate, limit_rate
+    )
+    return _reported(check, "its rate lies beyond the hazard curve")
 
 
 def compare_rates(model: AbstractDemandModel, curve: HazardCurve, demands: Numbers) -> Estimates:
@@ -142,12 +154,19 @@ def compare_rates(model: AbstractDemandModel, curve: HazardCurve, demands: Numbe
     return estimates
 
 
-def _warn_of_missing(name: str, estimates: Estimates) -> None:
+def _reported(check: DesignCheck, unreachable: str = _BELOW_COLLAPSE) -> DesignCheck:
+    for name in ("factored_demand", "factored_capacity", "limit_state_rate"):
+        if (estimates := getattr(check, name)) is not None:
+            _warn_of_missing(name.replace("_", " "), estimates, unreachable)
+    return check
+
+
+def _warn_of_missing(name: str, estimates: Estimates, unreachable: str = _BELOW_COLLAPSE) -> None:
     known = jax.tree.map(concrete, estimates)
     if len(jax.tree.leaves(known)) < len(jax.tree.leaves(estimates)):
         return
     if jnp.isinf(known.numerical).any():
-        warn(f"There is no numerical {name}: its rate is not above that of collapse.", RangeWarning)
+        warn(f"There is no numerical {name}: {unreachable}.", RangeWarning)
     missing, at = ~(known.first_order < float("inf")), known.at
     causes = {
         "the intensity that it needs lies beyond the hazard curve": at.rate == float("inf"),
@@ -206,7 +225,7 @@ def _rate_estimates(at: Slopes, capacity_sigma: Array, numerical: Array) -> Esti
 
 
 @core
-def _check(
+def _in_demand(
     model: AbstractDemandModel,
     hazard: DemandHazard,
     curve: HazardCurve,
@@ -227,8 +246,25 @@ def _check(
     numerical = jnp.where(
         exists, jnp.exp(ln_demand_at(hazard, jnp.where(exists, rates, (lowest + highest) / 2))), jnp.inf
     )
-    slopes = _slopes(model, curve, ln_levels)
+    return _check(_slopes(model, curve, ln_levels), numerical, rate, limit_state)
 
+
+@core
+def _in_intensity(
+    fragility: Lognormal, curve: HazardCurve, level: Array, rate: Array, limit_rate: Array
+) -> DesignCheck:
+    covered = (limit_rate >= jnp.min(curve.rates, where=curve.rates > 0, initial=jnp.inf)) & (
+        limit_rate <= curve.rates[0]
+    )
+    capacity = jnp.where(covered, curve.level_at(jnp.where(covered, limit_rate, rate)), jnp.inf)
+    slopes = _slopes(PowerLaw(1.0, 1.0, 0.0), curve, jnp.stack([jnp.log(level), fragility.ln_median]))
+    return _check(slopes, jnp.stack([level, capacity]), rate, (fragility, limit_rate))
+
+
+def _check(
+    slopes: Slopes, numerical: Array, rate: Array, limit_state: tuple[Lognormal, Array] | None
+) -> DesignCheck:
+    """Add the closed forms to the numerical values. The demand's come first, and then the capacity's."""
     at = jax.tree.map(lambda x: x[0], slopes)
     usable, s = _usable(at)
     factors = demand_factor(s.dispersion, s.k, s.b, _both_orders(s.k2))
@@ -236,7 +272,7 @@ def _check(
     if limit_state is None:
         return DesignCheck(rate, demand, None, None)
 
-    at = jax.tree.map(lambda x: x[1], slopes)
+    (capacity, limit_rate), at = limit_state, jax.tree.map(lambda x: x[1], slopes)
     usable, s = _usable(at)
     factors = capacity_factor(capacity.sigma, s.k, s.b, _both_orders(s.k2), s.dispersion)
     factored = _estimates(capacity.median, factors, usable, numerical[1], at)

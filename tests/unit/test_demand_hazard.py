@@ -63,6 +63,19 @@ def test_first_order_is_exact_on_a_power_law_and_second_order_on_a_parabola(prec
     np.testing.assert_allclose(rates.errors, 0, atol=1e-3)
 
 
+def test_the_check_in_intensity_has_the_closed_forms_of_a_power_law():
+    check = js.risk.intensity_dcfd(js.Lognormal(np.log(1.4), 0.4), quadratic_curve(0.0), 4e-4)
+    expected = {
+        "factored_demand": 0.7,
+        "factored_capacity": 1.4 * np.exp(-0.5 * 2.6 * 0.4**2),
+        "limit_state_rate": 4e-4 * 2**-2.6 * np.exp(0.5 * (2.6 * 0.4) ** 2),
+    }
+    for name, value in expected.items():
+        found = getattr(check, name)
+        np.testing.assert_allclose([found.first_order, found.second_order, found.numerical], value, rtol=1e-6)
+    assert check.satisfied
+
+
 def drifts(count, seed=0):
     """Stripes of a structure whose demand and capacity both depend on epsilon."""
     random = np.random.default_rng(seed)
