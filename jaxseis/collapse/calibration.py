@@ -10,7 +10,7 @@ from jaxtyping import Float
 
 from jaxseis._checks import Numbers, as_array, choice, concrete, real, require, warn, whole
 from jaxseis.collapse.refits import normalised, refit
-from jaxseis.collapse.structure_sets import Structures, require_records
+from jaxseis.collapse.structure_sets import Structures, fewest_records, require_records
 from jaxseis.correlation import AbstractCorrelation, BakerJayaram08
 from jaxseis.errors import InputError, RangeWarning
 from jaxseis.predictors import SpectralModel
@@ -119,7 +119,7 @@ def calibrate(
     ):
         raise InputError('is needed for the normalisation "epsilon".', argument="gmm")
     tail = (1 - real("confidence", confidence, above=0, below=1, ndim=0)) / 2
-    basis, grid_basis, grid_ductilities = _bases(given, period_knots, ductility_knots)
+    basis, grid_basis, grid_ductilities = knot_shares(given, period_knots, ductility_knots)
     events = earthquakes(records)
     folds = events % _MOST_FOLDS
     key = jax.random.key(whole("seed", seed, at_least=0))
@@ -133,7 +133,7 @@ def calibrate(
     data = values, epsilons, given.capacities, given.index, usable | (not mask_unusable)
     fits = refit(*data, basis, grid_basis, np.unique(folds)[:, None] != folds, resamples, tail, pooled)
 
-    counts = require_records(fits.counts, len(terms) + 3)
+    counts = require_records(fits.counts, fewest_records(terms))
     rank = require(
         "the smallest eigenvalue of the terms' correlation",
         fits.smallest_eigenvalue,
@@ -186,7 +186,7 @@ def earthquakes(records: RecordSet | Flatfile) -> np.ndarray:
     return events
 
 
-def _bases(
+def knot_shares(
     given: Structures, period_knots: int, ductility_knots: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
     """Each knot's share at each structure and on the grid of the result, and that grid's ductilities."""

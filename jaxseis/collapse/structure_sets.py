@@ -115,6 +115,11 @@ def capacity_correlation(
     return jnp.where(require_records(counts, 3) > 0, correlation, jnp.nan)
 
 
+def fewest_records(terms: tuple[str, ...]) -> int:
+    """How many records a structure needs, for a fit to some terms to leave something over."""
+    return len(terms) + 3
+
+
 def require_records(counts: Array, fewest: int) -> Array:
     """Refuse a structure that has too few records."""
     return require(

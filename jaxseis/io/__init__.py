@@ -1,5 +1,6 @@
 """Readers and writers."""
 
+from jaxseis.io.capacities import CapacityTable, read_capacity_table
 from jaxseis.io.curves import read_hazard_curve
 from jaxseis.io.disaggregations import read_disaggregation, read_disaggregations
 from jaxseis.io.flatfiles import read_flatfile
@@ -13,11 +14,13 @@ from jaxseis.io.table import Table, read_table
 from jaxseis.io.uhs import ConditionalSpectra, UniformHazardSpectra, read_conditional_spectra, read_uhs
 
 __all__ = [
+    "CapacityTable",
     "ConditionalSpectra",
     "Table",
     "UniformHazardSpectra",
     "extended_indicator",
     "load_p695",
+    "read_capacity_table",
     "read_conditional_spectra",
     "read_disaggregation",
     "read_disaggregations",

@@ -1,5 +1,6 @@
 """Figures. Each function draws on the `ax` that it is given, or on a new one, and returns it."""
 
+from jaxseis.plot.calibration import capacity_correlations
 from jaxseis.plot.collapse import capacity_against_epsilon, fitted_fragility, fragility, ida_curves
 from jaxseis.plot.demand import analyses, demand_model, ida, stripes, vector_stripe
 from jaxseis.plot.hazard import attenuation, branch_curves, disaggregation, hazard_curve, spectrum
@@ -15,6 +16,7 @@ __all__ = [
     "attenuation",
     "branch_curves",
     "capacity_against_epsilon",
+    "capacity_correlations",
     "closed_forms",
     "correlation_contours",
     "demand_hazard",

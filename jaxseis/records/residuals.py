@@ -56,7 +56,7 @@ def own_scenario(records: RecordSet | Flatfile, gmm: SpectralModel) -> tuple[Sce
             argument="records",
         )
     if isinstance(records, Flatfile) and isinstance(gmm, AbstractGroundMotionModel):
-        _warn_of_component(records.component, gmm)
+        warn_of_component(records.component, gmm)
     if isinstance(scenario, PartialScenario):
         if not isinstance(gmm, AbstractGroundMotionModel):
             raise InputError(
@@ -76,12 +76,13 @@ def own_scenario(records: RecordSet | Flatfile, gmm: SpectralModel) -> tuple[Sce
     return scenario, jnp.asarray(known)
 
 
-def _warn_of_component(component: str, gmm: AbstractGroundMotionModel) -> None:
+def warn_of_component(component: str, gmm: AbstractGroundMotionModel) -> None:
+    """Warn if a model's component is not a flatfile's."""
     wanted = "arbitrary" if component == "arbitrary" else "average"
     if gmm.component != wanted:
         warn(
             f"The flatfile's component is {component} and {gmm.name}'s is {gmm.component}, so their "
-            f'deviations differ. Use component="{wanted}".',
+            f'deviations differ. Give the model component="{wanted}".',
             RangeWarning,
         )
 

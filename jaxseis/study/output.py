@@ -20,7 +20,7 @@ def write(assessment: Assessment, folder: str | Path) -> Document:
     files = tables(assessment, results)
     results["files"] = ["report.html", *files]
     files |= {"report.html": report(assessment, results), "results.json": json_text(results)}
-    earlier = _earlier_files(folder)
+    earlier = earlier_files(folder / "results.json")
     write_files(folder, files)
     for path in folder.glob("*.csv"):
         if path.name in earlier and path.name not in files:
@@ -28,9 +28,10 @@ def write(assessment: Assessment, folder: str | Path) -> Document:
     return results
 
 
-def _earlier_files(folder: Path) -> list[str]:
+def earlier_files(path: Path) -> list[str]:
+    """The files that an earlier run's JSON lists as its own."""
     try:
-        earlier = json.loads((folder / "results.json").read_bytes())
+        earlier = json.loads(path.read_bytes())
         return list(earlier["files"]) if "jaxseis_version" in earlier else []
     except (OSError, ValueError, KeyError, TypeError):
         return []

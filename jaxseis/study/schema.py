@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from jaxseis.study.section import Count, Name, Pairs, Section
+from jaxseis.study.selection_schema import Selection
 
 FORMAT_VERSION = 1
 
@@ -248,6 +249,7 @@ class Study(Section):
     oscillator: AnyOscillator | None = None
     records: Records = Records()
     collapse: Collapse = Collapse()
+    selection: Selection = Selection()
 
     @property
     def inputs(self) -> dict[str, Any]:
