@@ -192,10 +192,10 @@ def knot_shares(
     """Each knot's share at each structure and on the grid of the result, and that grid's ductilities."""
     if whole("ductility_knots", ductility_knots) > 1 and given.ductilities is None:
         raise InputError("are needed for weights that vary with ductility.", argument="ductilities")
-    varies = ductility_knots > 1 and given.ductilities is not None
-    ductilities, index = np.unique(
-        given.ductilities if varies else np.ones(len(given.index)), return_inverse=True
+    each = (
+        np.ones(len(given.index)) if ductility_knots == 1 or given.ductilities is None else given.ductilities
     )
+    ductilities, index = np.unique(each, return_inverse=True)
 
     def shares(x: np.ndarray, count: int) -> np.ndarray:
         knots = np.geomspace(x[0], x[-1], min(count, len(x)))

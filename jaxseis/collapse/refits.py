@@ -112,8 +112,14 @@ def refit(
         link = ratio(jnp.sum(weights * covariance[..., :-1, -1], -1), spread)
         return jnp.concatenate([intercept, weights], -1), link, mean[..., -1], spread
 
+    standard, link, epsilon_mean, epsilon_deviation = lax.map(
+        standardise, (at_knots[: len(samples)], samples)
+    )
     return Refits(
-        *lax.map(standardise, (at_knots[: len(samples)], samples)),
+        standard,
+        link,
+        epsilon_mean,
+        epsilon_deviation,
         held_out=Moments.of(unseen, counted).correlation,
         in_sample=Moments.of(seen, counted).correlation,
         interval=_interval(resampled, tail),

@@ -64,8 +64,8 @@ class Structures(NamedTuple):
             )
         if known is not None:
             found = np.where(np.isfinite(known), known, np.nan)
-            for index in np.flatnonzero(np.fmax.reduce(found, 1) == np.fmin.reduce(found, 1)):
-                raise InputError(f"Structure {index} needs capacities that differ between the records.")
+            if (same := np.fmax.reduce(found, 1) == np.fmin.reduce(found, 1)).any():
+                raise InputError(f"The structure at index {same.argmax()} needs capacities that differ.")
 
         def each(name: str, values: Numbers) -> np.ndarray:
             if real(name, values, above=0).shape not in ((), (len(array),)):

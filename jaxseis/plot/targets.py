@@ -66,7 +66,7 @@ def _median_and_band(
     order = np.argsort(periods)[np.sum(periods <= 0) :]
     (drawn,) = ax.loglog(periods[order], np.exp(mean[order]), **line)
     if sigma is not None:
-        ends = np.exp(mean + np.outer([-_BAND, _BAND], sigma))[:, order]
+        ends = np.exp(mean + np.outer([-_BAND, _BAND], np.asarray(sigma)))[:, order]
         ax.plot(periods[order], ends.T, "--", color=drawn.get_color(), linewidth=0.7 * drawn.get_linewidth())
     ax.margins(x=0)
     for axis in (ax.xaxis, ax.yaxis):

@@ -12,6 +12,7 @@ from jaxseis.errors import InputError
 from jaxseis.records.flatfile import Flatfile, interpolated
 from jaxseis.records.sets import Record, RecordSet
 from jaxseis.structures import GRAVITY, pseudo_acceleration
+from jaxseis.structures.ground import padded
 
 Waveforms = Record | RecordSet
 Records = Record | RecordSet | Flatfile
@@ -32,9 +33,14 @@ def spectrum(
     """
     if isinstance(records, Flatfile):
         return interpolated(records, periods, damping)
-    acceleration, dt, length = series(records, "Sa")
+    records = _waveforms(records, "Sa")
     return pseudo_acceleration(
-        acceleration, dt, periods, damping, length=length, steps_per_period=steps_per_period
+        records.acceleration,
+        records.dt,
+        periods,
+        damping,
+        length=records.length,
+        steps_per_period=steps_per_period,
     )
 
 
@@ -105,7 +111,12 @@ def significant_duration(records: Waveforms, start: Numbers = 0.05, end: Numbers
 
 
 def series(records: Waveforms, wanted: str) -> tuple[Array, Array, Array]:
-    """The acceleration, time step and length of one record or a set."""
+    """The acceleration, time step and length of one record or a set, padded to a size that is compiled."""
+    records = _waveforms(records, wanted)
+    return padded(records.acceleration), records.dt, jnp.asarray(records.length)
+
+
+def _waveforms(records: Waveforms, wanted: str) -> Waveforms:
     if isinstance(records, Flatfile):
         raise InputError(
             f"must have waveforms to give {wanted}, and a Flatfile has none.", argument="records"
@@ -115,7 +126,7 @@ def series(records: Waveforms, wanted: str) -> tuple[Array, Array, Array]:
             f"must be a Record or a RecordSet, got {type(records).__name__}. Use RecordSet.stack on a list.",
             argument="records",
         )
-    return records.acceleration, records.dt, jnp.asarray(records.length)
+    return records
 
 
 def _tabulated(flatfile: Flatfile, name: str) -> Array:

@@ -10,6 +10,7 @@ from jax import Array
 from jaxtyping import Float, Int
 
 from jaxseis._checks import Numbers, as_array, instance, real
+from jaxseis._tuning import is_traced
 from jaxseis.errors import InputError
 from jaxseis.records.base import AbstractRecords, checked_labels, checked_scenario, with_gaps
 from jaxseis.records.metadata import PartialScenario
@@ -97,7 +98,9 @@ class RecordSet(AbstractRecords):
         if isinstance(index, slice) or np.ndim(index):
             raise InputError("must be one integer. Use select for several records.", argument="index")
         name = self.names[index]
-        return Record(self.acceleration[index, : int(self.length[index])], self.dt[index], name)
+        # NumPy spares a compilation for every length.
+        samples, dt = (x if is_traced(x) else np.asarray(x) for x in (self.acceleration, self.dt))
+        return Record(samples[index, : np.asarray(self.length)[index]], dt[index], name)
 
     @property
     def _amplitudes(self) -> tuple[str, ...]:

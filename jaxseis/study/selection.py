@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from jaxseis import io, spectra
-from jaxseis._checks import suggest
-from jaxseis.errors import InputError
+from jaxseis._checks import suggest, warn
+from jaxseis.errors import InputError, RangeWarning
 from jaxseis.records import Flatfile, Indicator, RecordSet
 from jaxseis.records.residuals import warn_of_component
 from jaxseis.records.terms import layout
@@ -22,6 +22,7 @@ _INDICATORS: dict[str, Callable[[], Indicator]] = {
     "eta": Indicator,
     "extended": io.extended_indicator,
 }
+_LARGE_SCALE = 10
 
 
 @dataclasses.dataclass(frozen=True)
@@ -54,7 +55,7 @@ def run_selection(tables: Tables, options: Selection, announce: Callable[[str], 
             per_event=options.per_event,
         )
     indicator, period = _indicator(tables, options), options.period or _period(tables)
-    periods = period * np.geomspace(*options.period_range, options.period_count)
+    periods = period * np.geomspace(options.period_range[0], options.period_range[1], options.period_count)
     announce("Reading the records")
     records = _candidates(tables, options)
     _check_periods(tables, records, period, periods)
@@ -70,7 +71,7 @@ def run_selection(tables: Tables, options: Selection, announce: Callable[[str], 
     if indicator is None:
         search = {name: getattr(options, name) for name in ("seed", "trials", "sigma_weight")}
         selection = spectra.select(records, target, options.count, filters=filters, **search)
-        return SelectionStudy(options, given, target, len(records), selection)
+        return SelectionStudy(options, given, target, len(records), _noting_scales(selection, options))
 
     value = options.value
     if value is None:
@@ -89,7 +90,19 @@ def run_selection(tables: Tables, options: Selection, announce: Callable[[str], 
         filters=filters,
         periods=np.append(periods, layout(indicator.terms).reach(np.array(period))),
     )
+    selection = _noting_scales(selection, options)
     return SelectionStudy(options, given, target, len(records), selection, value, values[selection.indices])
+
+
+def _noting_scales(selection: spectra.Selection, options: Selection) -> spectra.Selection:
+    factors = np.asarray(selection.records.scale)
+    if options.scale is None and factors.max() > _LARGE_SCALE:
+        warn(
+            f"{np.sum(factors > _LARGE_SCALE)} records are scaled by more than {_LARGE_SCALE}, and one by "
+            f"{factors.max():.3g}. Limit that with selection.scale, or as in --scale 0.25 4.",
+            RangeWarning,
+        )
+    return selection
 
 
 def _check(options: Selection) -> None:

@@ -1,5 +1,6 @@
 """The files and the summary of `jaxseis select`. `docs/selection.md` describes every key."""
 
+import dataclasses
 import re
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from jaxseis import io, plot, spectra
 from jaxseis._version import __version__
 from jaxseis.io.text import csv_text, json_text, write_files
 from jaxseis.plot.images import svg_text
-from jaxseis.records import Record, RecordSet, spectrum
+from jaxseis.records import RecordSet, spectrum
 from jaxseis.records.metadata import as_partial
 from jaxseis.study.output import earlier_files
 from jaxseis.study.selection import SelectionStudy
@@ -148,11 +149,8 @@ def _series(study: SelectionStudy) -> dict[str, str]:
     """Each scaled record's text, under a name that is safe and its own."""
     records, files = study.selection.records, {}
     if isinstance(records, RecordSet):
-        columns = map(np.asarray, (records.acceleration, records.dt, records.length, records.scale))
-        for number, (name, samples, dt, length, scale) in enumerate(
-            zip(records.names, *columns, strict=True), 1
-        ):
+        for index, (name, scale) in enumerate(zip(records.names, records.scale.tolist(), strict=True)):
             safe = re.sub(r"[^A-Za-z0-9.+-]+", "_", name)[:100]
-            record = Record(samples[:length], dt, f"{name} scaled by {scale:.6g}")
-            files[f"{number:02}_{safe}.AT2"] = io.record_text(record)
+            record = dataclasses.replace(records[index], name=f"{name} scaled by {scale:.6g}")
+            files[f"{index + 1:02}_{safe}.AT2"] = io.record_text(record)
     return files

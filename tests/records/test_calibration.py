@@ -131,7 +131,9 @@ def test_the_weights_have_an_implicit_derivative_in_the_capacities(capacities, f
     assert_allclose(jax.jvp(weight, (0.0,), (1.0,))[1], (weight(0.01) - weight(-0.01)) / 0.02, rtol=2e-3)
 
 
-def test_a_calibrated_indicator_selects_records_and_gives_a_collapse_rate(extended, capacities, flatfile):
+def test_a_calibrated_indicator_serves_selection_and_both_routes_to_a_collapse_rate(
+    extended, capacities, flatfile
+):
     indicator, sa = extended.indicator.replace(ductility=8.0), js.Sa(GMM, 1.0)
     values = np.asarray(indicator(flatfile, None, 1.0))
     chosen = js.spectra.select_nearest(flatfile, values, 1.0, 20, period=1.0, level=0.4)
@@ -141,6 +143,15 @@ def test_a_calibrated_indicator_selects_records_and_gives_a_collapse_rate(extend
     capacity = js.collapse.IndicatorCapacity.fit(weak, values, indicator)
     rate = js.risk.collapse_rate_from_ruptures(capacity, sa, js.hazard.Ruptures(1.0, SCENARIO))
     assert_allclose(rate, np.mean(flatfile.sa[:, 2] > weak), atol=0.06)  # two standard errors of the count
+
+    ruptures = js.hazard.Ruptures(1.0, SCENARIO)
+    levels = np.geomspace(0.02, 2.0, 40)
+    demands = np.where(
+        levels[:, None] < weak, (levels[:, None] / weak) ** 0.5 * np.exp(values**2 / 9), np.inf
+    )
+    model = js.demand.vector_model(js.demand.Stripes(levels, demands, variables={"shape": values}), "shape")
+    vector = js.risk.DemandHazard(model, js.risk.Motions.from_ruptures(sa, ruptures, indicator))
+    assert_allclose(vector.collapse_rate, rate, rtol=0.05)
 
 
 @pytest.mark.parametrize(
