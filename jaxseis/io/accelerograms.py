@@ -197,6 +197,10 @@ def _require_whole_ending(text: str, words: list[str], path: Path) -> None:
     """A file cut within its last number has the right count, and may have lost an exponent."""
     decimals = [len(word.rpartition(".")[2]) if "." in word else 0 for word in words[-20:]]
     cut = len(decimals) > 3 and len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]
+    if len(decimals) > 3 and not any(decimals):  # counts end in the same columns on every line
+        *_, before, last = ["", *text[-400:].split("\n")]
+        ends = [word.end() for word in re.finditer(r"\S+", before)]
+        cut = len(ends) > 3 and len(set(np.diff(ends))) == 1 and len(last) not in ends
     if cut and text.endswith(words[-1]):
         line = text.count("\n") + 1
         raise InputError(f"{path}, line {line}: the file ends in the middle of the number {words[-1]!r}.")

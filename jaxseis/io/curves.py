@@ -186,21 +186,27 @@ def _from_columns(
     return _curve(levels, _values(table, values, kind), kind, years)
 
 
-def _measure_names(table: Table) -> dict[str, int]:
-    names = (split_unit(name)[0] for name in table.names)
-    return {name: index for index, name in enumerate(names) if hazard_files.period_of(name) is not None}
+def _measure_names(table: Table, measure: str | float | None) -> dict[str, int]:
+    """The columns named by a measure. A bare 0.84 may be a fractile, unless a measure is asked for."""
+    return {
+        name: index
+        for index, (name, unit) in enumerate(map(split_unit, table.names))
+        if hazard_files.period_of(name) is not None
+        and unit != PERCENT
+        and (measure is not None or unit is not None or not re.fullmatch(NUMBER, name))
+    }
 
 
 def _level_column(table: Table, measure: str | float | None) -> int:
     """The column of levels. Beside one of rates or return periods, each measure may have its own."""
-    measures = _measure_names(table)
+    measures = _measure_names(table, measure)
     if measures and table.matching("|".join(_KINDS.values())):
         return measures[hazard_files.chosen_measure(list(measures), measure, table.path)]
     return next(iter(table.matching(_LEVEL)), 0)
 
 
 def _value_column(table: Table, level: int, measure: str | float | None, kind: str | None) -> int:
-    measures = {name: index for name, index in _measure_names(table).items() if index != level}
+    measures = {name: index for name, index in _measure_names(table, measure).items() if index != level}
     if measures and not table.matching("|".join(_KINDS.values())):
         return measures[hazard_files.chosen_measure(list(measures), measure, table.path)]
     patterns = (*([_KINDS[kind]] if kind else _KINDS.values()), "mean|total", ".*")

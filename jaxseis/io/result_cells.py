@@ -82,6 +82,8 @@ def demands(table: Table, columns: Sequence[int], given: Unit | None, *, drift: 
     where = f"{table.path}: the demands name no unit, and their median is {median:.3g}"
     if unit is None and drift and 0.05 < median <= 0.1:
         warn(f"{where}. They were read as a ratio. The option demand_units names the unit.", RepairWarning)
+    if drift and given is None and unit == Unit("ratio", 1.0) and low > 0.1:
+        raise InputError(f"{table.path} calls its drifts a ratio, but most are above 0.1. Are they percent?")
     if unit is None and median > 0.1:
         if drift and (median < 0.25 or low < 0.05):
             raise InputError(f"{where}. Say if they are a ratio or percent with the option demand_units.")

@@ -13,7 +13,7 @@ from jaxseis.errors import InputError
 from jaxseis.io.decoding import FilePath, as_path, load
 from jaxseis.io.grid import SPACES, Grid, parse_grid
 from jaxseis.io.header import data_rows, find_header, is_units_row
-from jaxseis.io.numerals import is_number
+from jaxseis.io.numerals import has, is_number
 from jaxseis.io.units import Unit, folded, key, split_unit, unit
 
 Column = str | int
@@ -182,6 +182,9 @@ def as_table(
     body = data_rows(grid.rows(slice(start, None)))
     filled = body.cells != ""
     width = int(body.widths[0] if header is None else grid.widths[header])
+    if header is None and start and grid.delimiter == "," and not has(body.cells[:100], ".").any():
+        # Decimal commas have split every number in two, so the header looks like a title.
+        width = named if 2 * (named := int(np.sum(grid.cells[start - 1] != ""))) == width > 2 else width
     if (beyond := filled[:, width:].any(1)).any():
         raise InputError(
             f"{grid.path}, line {body.lines[np.argmax(beyond)]}: this row has more than the {width} columns "
