@@ -1,8 +1,9 @@
-"""A study file, its run and its report."""
+"""A study file or a table of results, its run and its report."""
 
 from jaxseis.study.assessment import Assessment, assess
+from jaxseis.study.fitting.run import Fit, fit
 from jaxseis.study.output import write
 from jaxseis.study.reading import example_text, load, parse
 from jaxseis.study.schema import Study
 
-__all__ = ["Assessment", "Study", "assess", "example_text", "load", "parse", "write"]
+__all__ = ["Assessment", "Fit", "Study", "assess", "example_text", "fit", "load", "parse", "write"]

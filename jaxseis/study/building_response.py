@@ -6,6 +6,7 @@ import functools
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
+from jax import Array
 
 from jaxseis import hazard, ppe
 from jaxseis._checks import warn
@@ -13,8 +14,9 @@ from jaxseis.errors import RangeWarning
 from jaxseis.scenario import Scenario
 from jaxseis.stats import Lognormal
 from jaxseis.structures import Modes
-from jaxseis.study import model
-from jaxseis.study.model import Tables, at_key
+from jaxseis.study import earthquakes, model
+from jaxseis.study.keys import Tables, at_key
+from jaxseis.study.sensitivities import RUPTURE_INPUTS, Outcome
 
 _LEVELS = np.geomspace(1e-8, 100, 101)
 _TOTALS = {"max_drift": ppe.MaxDrift, "roof_drift": ppe.RoofDrift, "base_shear": ppe.BaseShear}
@@ -57,21 +59,15 @@ def building_response(tables: Tables, ruptures: hazard.Ruptures) -> BuildingResp
     modes, branches = model.modes(tables), model.models(tables)
     response = functools.partial(model.response, tables, modes)
     every = [
-        (
-            m.weight,
-            _SideBySide([response(kind, m.gmm) for kind in (*_TOTALS.values(), ppe.StoryDrift)]),
-            ruptures,
-        )
-        for m in branches
+        _SideBySide([response(kind, m.gmm) for kind in (*_TOTALS.values(), ppe.StoryDrift)]) for m in branches
     ]
     if "truncation" in tables["hazard"]:
         warn(
             "hazard.truncation does not apply to the building's response, which is untruncated.", RangeWarning
         )
-    curves = hazard.LogicTree(every).curves(_LEVELS).mean
+    curves = model.logic_tree(tables, every, ruptures).curves(_LEVELS).mean
     with at_key("building"):
         levels = np.asarray(curves.level_at(1 / np.array(tables["hazard"]["return_periods"])))
-    worst = hazard.LogicTree([(m.weight, response(ppe.MaxDrift, m.gmm), ruptures) for m in branches])
     return BuildingResponse(
         modes=modes,
         curves={
@@ -80,5 +76,28 @@ def building_response(tables: Tables, ruptures: hazard.Ruptures) -> BuildingResp
         },
         levels=dict(zip(_TOTALS, levels, strict=False)),
         story_drifts=levels[len(_TOTALS) :],
-        disaggregation=worst.disaggregate(levels[0], "exceedance"),
+        disaggregation=_max_drift(tables, ruptures).disaggregate(levels[0], "exceedance"),
+    )
+
+
+def drift_outcome(tables: Tables) -> Outcome:
+    """The maximum story drift at the longest return period."""
+    years = max(tables["hazard"]["return_periods"])
+
+    def ln_drift(tables: Tables) -> Array:
+        return jnp.log(_max_drift(tables, earthquakes.mean_ruptures(tables)).level_at(1 / years))
+
+    return Outcome(
+        "max_drift",
+        f"Maximum story drift ratio at {years:g} years",
+        "",
+        ln_drift,
+        (*RUPTURE_INPUTS, "building"),
+    )
+
+
+def _max_drift(tables: Tables, ruptures: hazard.Ruptures) -> hazard.LogicTree:
+    modes = model.modes(tables)
+    return model.logic_tree(
+        tables, [model.response(tables, modes, ppe.MaxDrift, m.gmm) for m in model.models(tables)], ruptures
     )

@@ -9,17 +9,17 @@ import numpy as np
 from jax import Array
 
 from jaxseis import collapse, demand, hazard, risk, stats
-from jaxseis._checks import instance, warn
+from jaxseis._checks import warn
 from jaxseis.errors import InputError, RangeWarning
 from jaxseis.predictors import Sa
 from jaxseis.records import RecordSet, epsilon, spectrum
-from jaxseis.scenario import Scenario
-from jaxseis.study import model
-from jaxseis.study.model import Tables
-from jaxseis.study.sensitivities import Sensitivity, sensitivities
+from jaxseis.records.metadata import as_partial
+from jaxseis.risk.demand_hazard import LARGE_SHARE
+from jaxseis.study import earthquakes, model
+from jaxseis.study.fitting.rates import CONFIDENCE
+from jaxseis.study.keys import Tables
+from jaxseis.study.sensitivities import RUPTURE_INPUTS, Outcome
 
-CONFIDENCE = 0.95
-_LARGE_SHARE = 0.25
 _IDA_LEVELS = 32
 
 
@@ -44,7 +44,8 @@ class Correction(NamedTuple):
 
     def extrapolation(self, ruptures: hazard.Ruptures, records: RecordSet) -> risk.Extrapolation:
         """The shares of `rate` from motions unlike the records."""
-        magnitudes = instance("the records' scenario", records.scenario, Scenario).magnitude
+        assert records.scenario is not None
+        magnitudes = as_partial(records.scenario).column("magnitude")
         return risk.extrapolation(
             self.capacity, self.sa, ruptures, epsilons=self.epsilons, magnitudes=magnitudes
         )
@@ -129,8 +130,10 @@ def collapse_risk(tables: Tables, ruptures: hazard.Ruptures, found: Capacities) 
     uncorrected = [risk.collapse_rate_from_ruptures(fragility, c.sa, ruptures) for c in corrections]
     outside = [c.extrapolation(ruptures, found.records) for c in corrections]
     causes = [c.by_source(ruptures) for c in corrections]
-    multiples, levels = _ratio_periods(tables), float(fragility.median) * np.geomspace(0.1, 10, 121)
-    from_ratios = _rate_from_ratios(tables, ruptures, found, corrections, multiples) if multiples else None
+    multiples, levels = ratio_periods(tables), float(fragility.median) * np.geomspace(0.1, 10, 121)
+    from_ratios = None
+    if multiples:
+        from_ratios = float(rate_from_ratios(tables, ruptures, found.records, found.capacities, multiples))
     result = CollapseRisk(
         rate=float(rates.sum()),
         rate_uncorrected=float(weights @ uncorrected),
@@ -145,19 +148,28 @@ def collapse_risk(tables: Tables, ruptures: hazard.Ruptures, found: Capacities) 
         levels=levels,
         corrected_fragility=_corrected_fragility(ruptures, corrections, levels),
     )
-    _warn_of_limits(tables, found.records, result)
+    for what, share in (("epsilons", result.outside_epsilon), ("magnitudes", result.outside_magnitude)):
+        if share > LARGE_SHARE:
+            warn(
+                f"{share:.0%} of the collapse rate comes from {what} outside the records' range, by "
+                "extrapolation.",
+                RangeWarning,
+            )
+    warn_of_limits(tables, found.records, multiples)
     return result
 
 
-def collapse_sensitivities(tables: Tables, records: RecordSet) -> list[Sensitivity]:
-    """The response of the corrected rate to the site, the sources and the oscillator."""
+def collapse_outcome(records: RecordSet) -> Outcome:
+    """The corrected rate."""
 
     def ln_rate(tables: Tables) -> Array:
-        ruptures = model.mean_ruptures(tables, model.all_ruptures(tables))
+        ruptures = earthquakes.mean_ruptures(tables)
         capacities = collapse.capacity(model.oscillator(tables), records, model.search(tables))
         return jnp.log(sum(c.weight * c.rate for c in _corrections(tables, ruptures, records, capacities)))
 
-    return sensitivities(ln_rate, tables, ("site", "sources", "oscillator"))
+    return Outcome(
+        "collapse_rate", "Annual rate of collapse", "/yr", ln_rate, (*RUPTURE_INPUTS, "oscillator")
+    )
 
 
 def _corrections(
@@ -189,7 +201,8 @@ def _interval(
     return tuple(risk.RateBootstrap(jnp.asarray(rates), jnp.asarray(valid)).interval(CONFIDENCE).tolist())
 
 
-def _ratio_periods(tables: Tables) -> list[float]:
+def ratio_periods(tables: Tables) -> list[float]:
+    """The multiples of the period that the study wants, and that its models cover."""
     period, wanted = tables["oscillator"]["period"], tables["collapse"]["ratio_periods"]
     low, high = model.period_correlation(tables).period_limits
     kept = [
@@ -205,24 +218,18 @@ def _ratio_periods(tables: Tables) -> list[float]:
     return kept
 
 
-def _rate_from_ratios(
-    tables: Tables,
-    ruptures: hazard.Ruptures,
-    found: Capacities,
-    corrections: list[Correction],
-    multiples: list[float],
-) -> float:
-    ratios = (
-        spectrum(found.records, np.multiply(multiples, tables["oscillator"]["period"])) / found.sa[:, None]
-    )
-    capacity, between = (
-        collapse.RatioCapacity.fit(found.capacities, ratios, multiples),
-        model.period_correlation(tables),
-    )
-    margins = (collapse.DemandOverCapacity(c.sa, capacity, between) for c in corrections)
-    return sum(
-        float(c.weight * hazard.rate_at(m, ruptures, 1.0)) for c, m in zip(corrections, margins, strict=True)
-    )
+def rate_from_ratios(
+    tables: Tables, ruptures: hazard.Ruptures, records: RecordSet, capacities: Array, multiples: list[float]
+) -> Array:
+    """The rate corrected by spectral ratios, which needs no knowledge of the records' earthquakes."""
+    period, between = tables["oscillator"]["period"], model.period_correlation(tables)
+    ratios = spectrum(records, jnp.asarray(multiples) * period) / spectrum(records, period)[:, None]
+    capacity = collapse.RatioCapacity.fit(capacities, ratios, multiples)
+    margins = [
+        (m.weight, collapse.DemandOverCapacity(Sa(m.gmm, period), capacity, between))
+        for m in model.models(tables)
+    ]
+    return jnp.asarray(sum(weight * hazard.rate_at(margin, ruptures, 1.0) for weight, margin in margins))
 
 
 def _corrected_fragility(
@@ -239,20 +246,16 @@ def _corrected_fragility(
     return np.average(fragilities, axis=0, weights=np.array(densities))
 
 
-def _warn_of_limits(tables: Tables, records: RecordSet, result: CollapseRisk) -> None:
-    notes = [
-        f"{share:.0%} of the collapse rate comes from {what} outside the records' range, by extrapolation."
-        for what, share in (("epsilons", result.outside_epsilon), ("magnitudes", result.outside_magnitude))
-        if share > _LARGE_SHARE
-    ]
-    longest = tables["oscillator"]["period"] * max(result.ratio_periods, default=1.0)
+def warn_of_limits(tables: Tables, records: RecordSet, multiples: list[float]) -> None:
+    """Say where the oscillator, the records and the hazard do not quite suit one another."""
+    notes, longest = [], tables["oscillator"]["period"] * max(multiples, default=1.0)
     if records.longest_period is not None and (
         past := int(np.sum(np.asarray(records.longest_period) < longest))
     ):
         notes.append(
             f"{past} of the {len(records)} records are used at {longest:g} s, past their usable period."
         )
-    if tables["records"]["set"] in ("nearfield", "nearfield_pulse"):
+    if tables["records"].get("set") in ("nearfield", "nearfield_pulse"):
         notes.append(
             "The correction for epsilon was not developed for pulse-like records, which this set holds."
         )

@@ -1,49 +1,105 @@
 """An assessment as the content of `results.json`. `docs/results.md` describes every key."""
 
 import dataclasses
-from typing import Any
+import math
 
 import numpy as np
 
 from jaxseis._version import __version__
 from jaxseis.hazard import Disaggregation, probability_from_rate
+from jaxseis.records.metadata import as_partial
 from jaxseis.study.assessment import Assessment
 from jaxseis.study.building_response import BuildingResponse
-from jaxseis.study.collapse_risk import CONFIDENCE, Capacities, CollapseRisk, Correction
-from jaxseis.study.site_hazard import HazardLevel, MeasureHazard
+from jaxseis.study.collapse_risk import Capacities, CollapseRisk, Correction
+from jaxseis.study.fitting.document import Document, fit_document
+from jaxseis.study.fitting.rates import CONFIDENCE
+from jaxseis.study.imported_hazard import ImportedHazard
+from jaxseis.study.sensitivities import is_approximate
+from jaxseis.study.site_hazard import HazardLevel, MeasureHazard, SiteHazard
+from jaxseis.study.uncertainty import OutcomeSpread
 
 FORMAT_VERSION = 1
-
-Document = dict[str, Any]
 
 
 def document(assessment: Assessment) -> Document:
     """The results in plain dictionaries, lists, text and finite numbers."""
     hazard, capacities, collapse = assessment.hazard, assessment.capacities, assessment.collapse
     derivatives = {s.key: s.derivative for s in assessment.sensitivities}
+    years, of_collapse = assessment.study.hazard.return_periods, assessment.outcome.name == "collapse_rate"
     return {
         "format_version": FORMAT_VERSION,
         "jaxseis_version": __version__,
         "inputs": assessment.study.inputs,
-        "hazard": {
-            "ruptures": hazard.ruptures.shape[-1],
-            "measures": [_measure(measure) for measure in hazard.measures],
-            "uniform_hazard_spectra": [
-                {"return_period": years, "periods": hazard.spectrum_periods, "sa": spectrum.tolist()}
-                for years, spectrum in zip(
-                    assessment.study.hazard.return_periods, hazard.spectra.T, strict=False
-                )
-            ],
-            "sensitivities": None if collapse else derivatives,
-        },
-        "building": assessment.building
-        and _building(assessment.building, assessment.study.hazard.return_periods),
+        "hazard": (_hazard(hazard, years) if isinstance(hazard, SiteHazard) else _imported(hazard, years))
+        | {"sensitivities": None if of_collapse else derivatives},
+        "building": assessment.building and _building(assessment.building, years),
         "records": _records(capacities, collapse) if capacities and collapse else [],
         "collapse": _collapse(capacities, collapse) if capacities and collapse else None,
-        "sensitivities": derivatives if collapse else {},
+        "fit": assessment.fit and fit_document(assessment.fit),
+        "sensitivities": derivatives if of_collapse else {},
         "tornado": [dataclasses.asdict(s) | {"effect": s.effect} for s in assessment.sensitivities],
+        "uncertainty": [_spread(spread) for spread in assessment.spreads],
         "omitted": assessment.omitted,
         "warnings": assessment.warnings,
+    }
+
+
+def _hazard(hazard: SiteHazard, years: list[float]) -> Document:
+    return {
+        "ruptures": hazard.ruptures.shape[-1],
+        "measures": [_measure(measure) for measure in hazard.measures],
+        "uniform_hazard_spectra": [
+            {"return_period": return_period, "periods": hazard.spectrum_periods, "sa": spectrum.tolist()}
+            for return_period, spectrum in zip(years, hazard.spectra.T, strict=False)
+        ],
+        "disaggregations": [],
+    }
+
+
+def _imported(hazard: ImportedHazard, years: list[float]) -> Document:
+    curve = hazard.curve
+    levels = curve.level_at(1 / np.array(years))
+    columns = zip(years, levels.tolist(), curve.slope(levels).tolist(), strict=True)
+    measure = _measure(MeasureHazard(hazard.name, hazard.unit, curve, {}, {}, [], []))
+    measure["return_periods"] = [{"return_period": t, "level": x, "slope": k} for t, x, k in columns]
+    disaggregations = [
+        {
+            "level": None if bins.level is None else float(bins.level),
+            "rate": None if bins.rate is None else float(bins.rate),
+            "mean_magnitude": float(bins.mean_magnitude),
+            "mean_distance": float(bins.mean_r_rup),
+            "mean_epsilon": float(bins.mean_epsilon) if bins.has_epsilon else None,
+            "epsilon_kind": bins.epsilon_kind if bins.has_epsilon else None,
+        }
+        for bins in hazard.bins
+    ]
+    return {
+        "ruptures": None,
+        "measures": [measure],
+        "uniform_hazard_spectra": [],
+        "disaggregations": disaggregations,
+    }
+
+
+def _spread(found: OutcomeSpread) -> Document:
+    spread, outcome = found.spread, found.outcome
+    median, sigma = math.exp(spread.mean), float(spread.sigma)
+    columns = spread.names, found.labels, found.sigmas, spread.effects.tolist(), spread.shares.tolist()
+    inputs = [
+        {"key": key, "label": label, "sigma": own, "effect": effect, "share": share}
+        | {"approximate": is_approximate(key)}
+        for key, label, own, effect, share in zip(*columns, strict=True)
+    ]
+    factor = math.exp(min(sigma, 100))
+    return {
+        "result": outcome.name,
+        "label": outcome.label,
+        "unit": outcome.unit,
+        "median": median,
+        "sigma": sigma,
+        "lower": median / factor,
+        "upper": median * factor,
+        "inputs": sorted(inputs, key=lambda row: -row["share"]),
     }
 
 
@@ -107,13 +163,13 @@ def _building(building: BuildingResponse, years: list[float]) -> Document:
 
 def _records(found: Capacities, collapse: CollapseRisk) -> list[Document]:
     records = found.records
-    known = records.scenario.known if records.scenario else {}
-    numbers = {name: known[name] for name in ("magnitude", "r_rup", "vs30")} | {
-        "sa": found.sa,
-        "capacity": found.capacities,
-    }
+    assert records.scenario is not None
+    numbers = {name: as_partial(records.scenario).column(name) for name in ("magnitude", "r_rup", "vs30")}
+    numbers |= {"sa": found.sa, "capacity": found.capacities}
     columns: Document = {"name": records.names, "event": records.events or records.names}
-    columns |= {name: column.tolist() for name, column in numbers.items()}
+    columns |= {
+        name: [None if math.isnan(x) else x for x in column.tolist()] for name, column in numbers.items()
+    }
     columns["epsilons"] = np.array([correction.epsilons for correction in collapse.corrections]).T.tolist()
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 

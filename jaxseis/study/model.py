@@ -1,9 +1,8 @@
-"""From a study's tables to the library's objects. The tables may hold tracers, so this differentiates."""
+"""From a study's tables to its ground-motion models, measures and structures."""
 
-import contextlib
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,26 +12,10 @@ from jaxseis import correlation, gmm, hazard, ppe, structures
 from jaxseis._checks import choice, fractions
 from jaxseis.errors import InputError
 from jaxseis.hazard.hazard_curve import checked_levels
-from jaxseis.hazard.truncation import Truncation
 from jaxseis.predictors import PGV, AverageSa, Predictor, Sa
-from jaxseis.scenario import Scenario
-
-Tables = dict[str, Any]
+from jaxseis.study.keys import Tables, at_key, without
 
 _MODELS = {name: getattr(gmm, name) for name in gmm.__all__ if not name.startswith("Abstract")}
-_CORRELATIONS = {kind.__name__: kind for kind in correlation.AbstractCorrelation.__subclasses__()}
-_MAGNITUDES: dict[str, Any] = {
-    "single": hazard.SingleMagnitude,
-    "gutenberg-richter": hazard.GutenbergRichter,
-    "youngs-coppersmith": hazard.YoungsCoppersmith,
-    "truncated-normal": hazard.TruncatedNormal,
-    "tabulated": hazard.TabulatedMagnitudes,
-}
-_SCALINGS: dict[str, Any] = {
-    "wells-coppersmith": hazard.WellsCoppersmith94,
-    "peer": hazard.LogLinearArea,
-    "point": hazard.PointRupture,
-}
 _OSCILLATORS: dict[str, Any] = {
     "peak-oriented": structures.PeakOriented,
     "bilinear": structures.Bilinear,
@@ -60,91 +43,6 @@ class Measure(NamedTuple):
     predictors: list[Predictor]
 
 
-@contextlib.contextmanager
-def at_key(key: str, *, whole: bool = False) -> Iterator[None]:
-    """Start the library's errors with their place in the study: `key.argument`, or `key` if it is `whole`."""
-    try:
-        yield
-    except InputError as error:
-        message, argument = str(error), error.argument
-        if argument is not None and whole:
-            raise InputError(key + message.removeprefix(argument)) from None
-        raise InputError(
-            f"{key}.{message}" if argument and argument.isidentifier() else f"{key}: {message}"
-        ) from None
-
-
-def check_values(tables: Tables) -> None:
-    """Build every part of a study, so that a mistake shows before any work starts."""
-    sites(tables)
-    _check_return_periods(tables)
-    if "oscillator" in tables:
-        _check_collapse(tables)
-    if "building" in tables:
-        for branch in models(tables):
-            response(tables, modes(tables), ppe.MaxDrift, branch.gmm)
-    measures(tables)
-    spectrum_periods(tables)
-    with at_key("hazard"):
-        Truncation(*truncation(tables))
-
-
-def sites(tables: Tables) -> list[hazard.Site]:
-    """The site, then the other sites."""
-    keyed = {"site": tables["site"]} | {
-        f"other_sites.{i}": table for i, table in enumerate(tables["other_sites"])
-    }
-    built = []
-    for key, table in keyed.items():
-        with at_key(key):
-            built.append(hazard.Site(**_without(table, "name")))
-    return built
-
-
-def sources(tables: Tables) -> list[hazard.AbstractSource]:
-    """Every source, whichever source models it belongs to."""
-    names = [table["name"] for table in tables["sources"]]
-    for index, name in enumerate(names):
-        if name in names[:index]:
-            raise InputError(f"sources.{index}.name repeats {name!r}. Give each source a name of its own.")
-    return [_source(f"sources.{index}", table) for index, table in enumerate(tables["sources"])]
-
-
-def source_models(tables: Tables) -> list[tuple[float, list[str]]]:
-    """The weight and the sources' names of each branch of the source logic tree."""
-    names, branches = [table["name"] for table in tables["sources"]], tables["source_models"]
-    if not branches:
-        return [(1.0, names)]
-    for index, branch in enumerate(branches):
-        for position, name in enumerate(branch["sources"]):
-            choice(f"source_models.{index}.sources.{position}", name, names)
-    for index, name in enumerate(names):
-        if not any(name in branch["sources"] for branch in branches):
-            raise InputError(
-                f"sources.{index} ({name!r}) is in no source model. List it in one, or remove it."
-            )
-    weights = fractions(
-        "the weights of source_models", [branch["weight"] for branch in branches], len(branches)
-    )
-    return [(float(weight), branch["sources"]) for weight, branch in zip(weights, branches, strict=True)]
-
-
-def all_ruptures(tables: Tables, site: int = 0) -> hazard.Ruptures:
-    """The ruptures of every source at its full rate."""
-    resolution = hazard.Resolution(**tables["hazard"]["resolution"])
-    return hazard.Ruptures.from_sources(sources(tables), sites(tables)[site], resolution)
-
-
-def mean_ruptures(tables: Tables, ruptures: hazard.Ruptures) -> hazard.Ruptures:
-    """`all_ruptures` at their mean rates over the source models. Any rate is linear in these."""
-    if not tables["source_models"]:
-        return ruptures
-    branches = source_models(tables)
-    return ruptures.weighted(
-        {name: sum(w for w, names in branches if name in names) for name, _ in ruptures.sources}
-    )
-
-
 def models(tables: Tables) -> list[Model]:
     """The ground-motion models and their weights."""
     given = tables["ground_motion"]
@@ -164,7 +62,7 @@ def models(tables: Tables) -> list[Model]:
         keyed.items(), fractions("the weights of ground_motion", stated, len(keyed)), strict=True
     ):
         with at_key(key):
-            model = _MODELS[choice("model", table["model"], _MODELS)](**_without(table, "model", "weight"))
+            model = _MODELS[choice("model", table["model"], _MODELS)](**without(table, "model", "weight"))
         built.append(
             Model(model.name + ("" if model.region == "global" else f" ({model.region})"), weight, model)
         )
@@ -173,7 +71,9 @@ def models(tables: Tables) -> list[Model]:
 
 def period_correlation(tables: Tables) -> correlation.AbstractCorrelation:
     """The model of correlation between periods."""
-    return _CORRELATIONS[choice("hazard.correlation", tables["hazard"]["correlation"], _CORRELATIONS)]()
+    return correlation.MODELS[
+        choice("hazard.correlation", tables["hazard"]["correlation"], correlation.MODELS)
+    ]()
 
 
 def truncation(tables: Tables) -> tuple[float | None, str]:
@@ -182,15 +82,30 @@ def truncation(tables: Tables) -> tuple[float | None, str]:
 
 
 def measures(tables: Tables) -> list[Measure]:
-    """Sa at the oscillator's period, then the measures that the study lists. With neither, Sa at 1 s."""
+    """The structure's own intensity, then the measures that the study lists. With neither, Sa at 1 s."""
     texts = {f"hazard.measures.{index}": text for index, text in enumerate(tables["hazard"]["measures"])}
-    if "oscillator" in tables:
-        texts = {"oscillator.period": f"Sa({tables['oscillator']['period']!r})"} | texts
+    texts = structure_measure(tables) | texts
     built: dict[str, Measure] = {}
     for key, text in (texts or {"hazard.measures": "Sa(1)"}).items():
         measure = _measure(tables, key, text)
         built.setdefault(measure.name, measure)
     return list(built.values())
+
+
+def structure_measure(tables: Tables) -> dict[str, str]:
+    """The intensity of the oscillator or of the results, by the key that sets it. It may be empty."""
+    if "oscillator" in tables:
+        return {"oscillator.period": f"Sa({tables['oscillator']['period']!r})"}
+    return {"results.measure": tables["results"]["measure"]} if "measure" in tables.get("results", ()) else {}
+
+
+def logic_tree(
+    tables: Tables, predictors: Sequence[Predictor], ruptures: hazard.Ruptures
+) -> hazard.LogicTree:
+    """The ground-motion branches, with a predictor for each."""
+    return hazard.LogicTree(
+        [(m.weight, p, ruptures) for m, p in zip(models(tables), predictors, strict=True)]
+    )
 
 
 def spectrum_periods(tables: Tables) -> list[float]:
@@ -210,16 +125,16 @@ def covered(tables: Tables, period: float) -> bool:
 def oscillator(tables: Tables) -> structures.AbstractOscillator:
     """The structure."""
     with at_key("oscillator"):
-        return _OSCILLATORS[tables["oscillator"]["model"]](**_without(tables["oscillator"], "model"))
+        return _OSCILLATORS[tables["oscillator"]["model"]](**without(tables["oscillator"], "model"))
 
 
 def modes(tables: Tables) -> structures.Modes:
     """The building's modes: as many as the study says, or else three, or all that the user listed."""
     kind, count = tables["building"]["model"], tables["building"].get("modes")
-    given = _without(tables["building"], "model", "modes", *_RESPONSE_KEYS)
+    given = without(tables["building"], "model", "modes", *_RESPONSE_KEYS)
     most = {
         "flexural-shear": math.inf,
-        "shear": len(np.atleast_1d(given.get("masses", 0))),
+        "shear": len(given["masses"]) if kind == "shear" else 0,
         "modal": len(given.get("periods", ())),
     }[kind]
     if count is not None and count > most:
@@ -252,48 +167,6 @@ def search(tables: Tables) -> structures.Search:
         return structures.Search(rung=tables["collapse"]["rung"], tolerance=tables["collapse"]["tolerance"])
 
 
-def _check_return_periods(tables: Tables) -> None:
-    rates = {source.name: float(source.total_rate) for source in sources(tables)}
-    total = sum(weight * rates[name] for weight, names in source_models(tables) for name in set(names))
-    shortest = min(tables["hazard"]["return_periods"])
-    if total == 0:
-        raise InputError("sources produce no earthquakes. Give one of them a rate or slip_rate above 0.")
-    if shortest * total <= 1:
-        raise InputError(
-            f"hazard.return_periods must be longer than {1 / total:.4g} years, the mean time between "
-            f"earthquakes of any size, got {shortest:g}. No level is exceeded that often."
-        )
-
-
-def _check_collapse(tables: Tables) -> None:
-    search(tables)
-    if math.isinf(oscillator(tables).collapse_ductility):
-        raise InputError(
-            "oscillator.p_delta must exceed oscillator.hardening, or a bilinear oscillator never collapses."
-        )
-    multiples = tables["collapse"]["ratio_periods"]
-    if len({1.0, *multiples}) <= len(multiples):
-        raise InputError(f"collapse.ratio_periods must differ from 1 and from each other, got {multiples}.")
-
-
-def _source(key: str, table: Tables) -> hazard.AbstractSource:
-    kind, name, given = table["kind"], table["name"], _without(table, "kind", "name")
-    if kind == "event":
-        with at_key(key):
-            return hazard.CharacteristicEvent(Scenario(**_without(given, "rate")), given["rate"], name=name)
-    with at_key(f"{key}.magnitudes"):
-        given["magnitudes"] = _MAGNITUDES[table["magnitudes"]["kind"]](
-            **_without(table["magnitudes"], "kind")
-        )
-    given["scaling"] = _SCALINGS[table["scaling"]]()
-    with at_key(key):
-        if kind == "fault":
-            return hazard.FaultSource(**given, name=name)
-        place = {word: given.pop(word) for word in ("polygon", "longitude", "latitude") if word in given}
-        source = hazard.AreaSource if kind == "area" else hazard.PointSource
-        return source(**place, seismicity=hazard.Seismicity(**given), name=name)
-
-
 def _measure(tables: Tables, key: str, text: str) -> Measure:
     gmms, word, between = (
         [model.gmm for model in models(tables)],
@@ -321,7 +194,3 @@ def _measure(tables: Tables, key: str, text: str) -> Measure:
             name = f"AvgSa({periods[0]:g} to {periods[-1]:g} s)"
             return Measure(name, unit, levels, [AverageSa(model, periods, between) for model in gmms])
     raise InputError(f'{key} must be like "PGA", "PGV", "Sa(0.2)" or "AvgSa(0.2, 2.0)", got {text!r}.')
-
-
-def _without(table: Tables, *keys: str) -> Tables:
-    return {key: value for key, value in table.items() if key not in keys}

@@ -1,45 +1,54 @@
 """An assessment as one HTML page that needs no other file."""
 
-import base64
+import dataclasses
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-import jinja2
 import numpy as np
-from markupsafe import Markup
 from matplotlib.axes import Axes
 
 from jaxseis import plot
 from jaxseis.hazard import HazardCurve
-from jaxseis.plot.images import svg_text
 from jaxseis.study import model
 from jaxseis.study.assessment import Assessment
 from jaxseis.study.document import Document
-from jaxseis.study.site_hazard import MeasureHazard
+from jaxseis.study.fitting.figures import fit_figures
+from jaxseis.study.imported_hazard import ImportedHazard
+from jaxseis.study.page import image, render
+from jaxseis.study.site_hazard import MeasureHazard, SiteHazard
+from jaxseis.study.uncertainty import OutcomeSpread
 
 _TORNADO_BARS = 14
 
 
 def report(assessment: Assessment, results: Document) -> str:
-    """The page. Whatever the user wrote in the study is escaped."""
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
+    """The page."""
+    hazard, measure = assessment.hazard, results["hazard"]["measures"][0]
+    figures = (
+        _hazard_figures(assessment, hazard)
+        if isinstance(hazard, SiteHazard)
+        else _imported_figures(hazard, measure)
     )
-    environment.filters |= {"scientific": _scientific, "figures": "{:#.3g}".format, "percent": _percent}
-    figures = _hazard_figures(assessment) | _building_figures(assessment) | _collapse_figures(assessment)
-    figures["tornado"] = _tornado(assessment)
-    return environment.get_template("report.html").render(
-        results | {"figures": figures, "models": model.models(results["inputs"]), "exp": math.exp}
-    )
+    figures |= _building_figures(assessment) | _collapse_figures(assessment, measure["name"])
+    figures["fit"] = assessment.fit and fit_figures(assessment.fit)
+    figures["tornado"] = _tornado(assessment, measure["name"])
+    figures["spreads"] = [_variance_shares(found) for found in assessment.spreads]
+    return render("report.html", results | {"figures": figures, "models": model.models(results["inputs"])})
 
 
-def _hazard_figures(assessment: Assessment) -> dict[str, Any]:
-    hazard, years = assessment.hazard, assessment.study.hazard.return_periods
+def _imported_figures(hazard: ImportedHazard, measure: Document) -> dict[str, Any]:
+    def curve(ax: Axes) -> None:
+        plot.hazard_curve(hazard.curve, ax, measure=hazard.name, unit=hazard.unit, color="black")
+        levels, years = ([at[key] for at in measure["return_periods"]] for key in ("level", "return_period"))
+        _mark_return_periods(ax, levels, years, hazard.curve)
+
+    bins = [image(lambda ax, bins: plot.disaggregation(bins, ax), bins) for bins in hazard.bins[-1:]]
+    return {"curves": [image(curve)], "disaggregation": bins}
+
+
+def _hazard_figures(assessment: Assessment, hazard: SiteHazard) -> dict[str, Any]:
+    years = assessment.study.hazard.return_periods
 
     def curves(ax: Axes, measure: MeasureHazard) -> None:
         common: dict[str, Any] = {"ax": ax, "measure": measure.name, "unit": measure.unit}
@@ -71,13 +80,13 @@ def _hazard_figures(assessment: Assessment) -> dict[str, Any]:
 
     rarest = years.index(max(years))
     return {
-        "curves": [_image(curves, measure) for measure in hazard.measures],
-        "sites": [_image(sites, measure) for measure in hazard.measures if measure.other_sites],
+        "curves": [image(curves, measure) for measure in hazard.measures],
+        "sites": [image(sites, measure) for measure in hazard.measures if measure.other_sites],
         "disaggregation": [
-            _image(lambda ax, m: plot.disaggregation(m.levels[rarest].exceedance_bins, ax), m)
+            image(lambda ax, m: plot.disaggregation(m.levels[rarest].exceedance_bins, ax), m)
             for m in hazard.measures
         ],
-        "spectra": _image(spectra) if hazard.spectrum_periods else None,
+        "spectra": image(spectra) if hazard.spectrum_periods else None,
     }
 
 
@@ -100,7 +109,7 @@ def _building_figures(assessment: Assessment) -> dict[str, Any]:
         for return_period, drifts in zip(years, building.story_drifts.T, strict=True):
             plot.drift_profile(drifts, ax, label=f"{return_period:g} years")
 
-    return {"drift_hazard": _image(curves), "drift_profiles": _image(profiles)}
+    return {"drift_hazard": image(curves), "drift_profiles": image(profiles)}
 
 
 def _mark_return_periods(
@@ -112,13 +121,16 @@ def _mark_return_periods(
     ax.set_ylim(min(1e-6, 0.1 / max(years)), 3 * max(float(curve.rates[0]), 1 / min(years)))
 
 
-def _collapse_figures(assessment: Assessment) -> dict[str, Any]:
-    found, collapse, measure = assessment.capacities, assessment.collapse, assessment.hazard.measures[0].name
-    if found is None or collapse is None:
-        return {}
+def _collapse_figures(assessment: Assessment, measure: str) -> dict[str, Any]:
+    found, collapse = assessment.capacities, assessment.collapse
+    if found is None:
+        return {"ida": None}
 
     def ida(ax: Axes) -> None:
         plot.ida_curves(found.ida_levels, found.ida_ductility, found.capacities, ax, measure=measure)
+
+    if collapse is None:
+        return {"ida": image(ida)}
 
     def regression(ax: Axes, correction: Any) -> None:
         plot.capacity_against_epsilon(
@@ -141,44 +153,26 @@ def _collapse_figures(assessment: Assessment) -> dict[str, Any]:
         )
 
     return {
-        "ida": _image(ida),
-        "regressions": [_image(regression, correction) for correction in collapse.corrections],
-        "fragility": _image(fragilities),
+        "ida": image(ida),
+        "regressions": [image(regression, correction) for correction in collapse.corrections],
+        "fragility": image(fragilities),
     }
 
 
-def _tornado(assessment: Assessment) -> str:
+def _tornado(assessment: Assessment, measure: str) -> str:
     shown = assessment.sensitivities[:_TORNADO_BARS]
     labels = [
         f"{s.label:.50}{' *' if s.approximate else ''}  (±{s.change:.3g} {s.unit}".replace(" °", "°").rstrip()
         + ")"
         for s in shown
     ]
-    quantity = "the annual collapse rate" if assessment.collapse else assessment.hazard.measures[0].name
+    quantity = "the annual collapse rate" if assessment.outcome.name == "collapse_rate" else measure
     height = 1.3 + 0.3 * len(shown)
-    return _image(
+    return image(
         lambda ax: plot.tornado(labels, [s.effect for s in shown], ax, quantity=quantity), height=height
     )
 
 
-def _image(draw: Callable[..., Any], *arguments: Any, height: float = 4.2) -> str:
-    """Draw a figure, and return it as the source of an image."""
-    return (
-        "data:image/svg+xml;base64,"
-        + base64.b64encode(svg_text(draw, *arguments, height=height).encode()).decode()
-    )
-
-
-def _scientific(value: float) -> Markup:
-    mantissa, exponent = f"{value:.2e}".split("e")
-    return Markup("{}&nbsp;×&nbsp;10<sup>{}</sup>").format(mantissa, str(int(exponent)).replace("-", "−"))
-
-
-def _percent(share: float) -> str:
-    return (
-        f"{share:.0%}"
-        if share >= 0.095 or share == 0
-        else f"{100 * share:.2g}%"
-        if share >= 1e-5
-        else "under 0.001%"
-    )
+def _variance_shares(found: OutcomeSpread) -> str:
+    spread = dataclasses.replace(found.spread, names=tuple(f"{label:.50}" for label in found.labels))
+    return image(lambda ax: plot.variance_shares(spread, ax), height=1.3 + 0.3 * min(len(found.labels), 12))

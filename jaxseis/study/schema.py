@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from jaxseis.study.section import Count, Name, Pairs, Section
+from jaxseis.study.file_schema import Curve, Disaggregation, Nrml, Records, Results, RuptureTable
+from jaxseis.study.section import Count, Name, Pairs, Positive, Section
 from jaxseis.study.selection_schema import Selection
 
 FORMAT_VERSION = 1
@@ -12,10 +13,10 @@ FORMAT_VERSION = 1
 
 class Site(Section):
     name: Name = "Site"
-    longitude: float
-    latitude: float
-    vs30: float
-    vs30_measured: bool = False
+    longitude: float | None = None
+    latitude: float | None = None
+    vs30: float | None = None
+    vs30_measured: bool | None = None
     z1p0: float | None = None
     z2p5: float | None = None
 
@@ -137,7 +138,7 @@ class Resolution(Section):
 
 class Hazard(Section):
     measures: list[str] = []
-    return_periods: list[Annotated[float, Field(gt=0)]] = Field(default=[475.0, 2475.0], min_length=1)
+    return_periods: list[Positive] = Field(default=[475.0, 2475.0], min_length=1)
     spectrum_periods: list[float] | None = None
     levels: list[float] | None = None
     pgv_levels: list[float] | None = None
@@ -146,10 +147,8 @@ class Hazard(Section):
     fractiles: list[Annotated[float, Field(gt=0, le=1)]] = [0.16, 0.5, 0.84]
     correlation: str = "BakerJayaram08"
     resolution: Resolution = Resolution()
-
-
-class Records(Section):
-    set: Literal["farfield", "nearfield", "nearfield_pulse", "nearfield_no_pulse"] = "farfield"
+    curve: Curve | None = None
+    disaggregation: Disaggregation | None = None
 
 
 class Oscillator(Section):
@@ -185,7 +184,7 @@ class Deteriorating(CappedOscillator):
 class Collapse(Section):
     rung: float = 0.05
     tolerance: float = 0.002
-    ratio_periods: list[Annotated[float, Field(gt=0)]] = Field(default=[1.5, 2.0, 3.0], max_length=10)
+    ratio_periods: list[Positive] = Field(default=[1.5, 2.0, 3.0], max_length=10)
     replicates: int = Field(default=1000, ge=20, le=100_000)
     seed: int = Field(default=0, ge=0, lt=2**31)
 
@@ -220,6 +219,17 @@ class ModalBuilding(Building):
     masses: float | list[float] = 1.0
 
 
+class Uncertainty(Section):
+    input: Name
+    sigma: Positive | None = None
+    relative: Positive | None = None
+
+
+class Correlation(Section):
+    inputs: list[Name] = Field(min_length=2, max_length=2)
+    coefficient: float = Field(ge=-1, le=1)
+
+
 def _default_model(name: str) -> BeforeValidator:
     return BeforeValidator(lambda table: {"model": name} | table if isinstance(table, dict) else table)
 
@@ -239,17 +249,22 @@ class Study(Section):
 
     format_version: Literal[1] = 1
     title: Name = "Seismic risk study"
-    site: Site
+    site: Site = Site()
     other_sites: list[Site] = []
     ground_motion: GroundMotion | Annotated[list[GroundMotion], Field(min_length=1)] = GroundMotion()
-    sources: list[Annotated[Fault | Area | Point | Event, Field(discriminator="kind")]] = Field(min_length=1)
+    sources: list[
+        Annotated[Fault | Area | Point | Event | Nrml | RuptureTable, Field(discriminator="kind")]
+    ] = []
     source_models: list[SourceModel] = []
     hazard: Hazard = Hazard()
     building: AnyBuilding | None = None
     oscillator: AnyOscillator | None = None
     records: Records = Records()
     collapse: Collapse = Collapse()
+    results: Results | None = None
     selection: Selection = Selection()
+    uncertainties: list[Uncertainty] = Field(default=[], max_length=500)
+    correlations: list[Correlation] = []
 
     @property
     def inputs(self) -> dict[str, Any]:

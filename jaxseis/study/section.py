@@ -1,8 +1,10 @@
 """What the tables of a study file have in common."""
 
+import os
+from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 from pydantic_core import PydanticCustomError
 
 from jaxseis._checks import suggest
@@ -10,6 +12,18 @@ from jaxseis._checks import suggest
 Pairs = list[Annotated[list[float], Field(min_length=2, max_length=2)]]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Count = Annotated[int, Field(ge=1, le=500)]
+Positive = Annotated[float, Field(gt=0)]
+
+
+def _beside_the_study(name: str, info: ValidationInfo) -> str:
+    if "\0" in name:
+        raise PydanticCustomError("path_type", "is not a path")
+    # A study that was written on Windows should run anywhere.
+    return str(Path((info.context or {}).get("folder", ""), os.path.expanduser(name.replace("\\", "/"))))  # noqa: PTH111
+
+
+FileName = Annotated[str, Field(min_length=1, max_length=4096), AfterValidator(_beside_the_study)]
+"""A path, which the study file gives relative to its own folder."""
 
 
 class Section(BaseModel):

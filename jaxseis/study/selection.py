@@ -13,7 +13,7 @@ from jaxseis.records import Flatfile, Indicator, RecordSet
 from jaxseis.records.residuals import warn_of_component
 from jaxseis.records.terms import layout
 from jaxseis.study import model
-from jaxseis.study.model import Tables, at_key
+from jaxseis.study.keys import Tables, at_key
 from jaxseis.study.selection_schema import Selection
 from jaxseis.study.selection_target import Conditioning, target_spectrum
 

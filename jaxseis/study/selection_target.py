@@ -12,8 +12,8 @@ from jaxseis.predictors import Sa
 from jaxseis.records import Flatfile, Indicator, spectrum
 from jaxseis.scenario import Scenario
 from jaxseis.spectra import TargetSpectrum
-from jaxseis.study import model
-from jaxseis.study.model import Tables, at_key
+from jaxseis.study import earthquakes, model
+from jaxseis.study.keys import Tables, at_key
 from jaxseis.study.selection_schema import Selection
 
 _AVERAGED = ("magnitude", "r_rup")
@@ -38,7 +38,7 @@ class Conditioning:
     def of(cls, tables: Tables, options: Selection, period: float) -> "Conditioning":
         """At the selection's level, or else its return period, or else the study's longest."""
         models, cut = model.models(tables), model.truncation(tables)
-        ruptures = model.mean_ruptures(tables, model.all_ruptures(tables))
+        ruptures = earthquakes.mean_ruptures(tables)
         with at_key("selection.period", whole=True):
             tree = hazard.LogicTree([(m.weight, Sa(m.gmm, period), ruptures) for m in models])
         level = options.level

@@ -1,13 +1,13 @@
 """Derivatives of a study's result with respect to its physical inputs, and their plausible effects."""
 
 import dataclasses
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection
+from typing import NamedTuple
 
 import jax
 from jax import Array
 
-from jaxseis.study.model import Tables
+from jaxseis.study.keys import Tables, leaves, with_values, within
 
 
 class _Kind(NamedTuple):
@@ -21,6 +21,8 @@ def _share(label: str, unit: str, change: float) -> _Kind:
     return _Kind(label, unit, change, relative=True)
 
 
+RUPTURE_INPUTS = ("site", "sources", "source_models", "ground_motion")
+
 # The changes are our own round figures for how well each input is usually known. They only rank the inputs.
 KINDS = {
     "longitude": _Kind("longitude", "°", 0.01),
@@ -33,6 +35,9 @@ KINDS = {
     "slip_rate": _share("slip rate", "mm/yr", 0.3),
     "rate": _share("activity rate", "/yr", 0.3),
     "rates": _share("rate", "/yr", 0.3),
+    "rate_factor": _share("factor on the rates", "", 0.3),
+    "motion_sigma": _Kind("sigma of the ground motion", "", 0.05),
+    "intensity_factor": _share("factor on the intensities", "", 0.15),
     "rigidity": _share("rigidity", "GPa", 0.1),
     "b_value": _Kind("b-value", "", 0.1),
     "magnitude": _Kind("magnitude", "", 0.2),
@@ -99,52 +104,77 @@ class Sensitivity:
         return self.derivative * self.change
 
 
-def sensitivities(
-    ln_result: Callable[[Tables], Array], tables: Tables, sections: tuple[str, ...]
-) -> list[Sensitivity]:
-    """Differentiate a function of a study in every physical input of some sections, largest effect first."""
-    leaves, structure = jax.tree.flatten_with_path(tables)
-    paths = [tuple(_step(entry) for entry in path) for path, _ in leaves]
-    values = {path: value for path, (_, value) in zip(paths, leaves, strict=True)}
-    chosen = [path for path in paths if path[0] in sections and _field(path) in KINDS]
+class Outcome(NamedTuple):
+    """A result of a study, as a function that differentiates.
 
-    def of_inputs(inputs: list[Array]) -> Array:
-        return ln_result(
-            jax.tree.unflatten(structure, (values | dict(zip(chosen, inputs, strict=True))).values())
-        )
+    Attributes:
+        name: Its key in `results.json`.
+        label: The same, in words.
+        ln_value: Its logarithm, from the study's tables.
+        sections: The dotted keys under which lie all the inputs that move it.
+    """
 
-    gradient = jax.grad(of_inputs)([values[path] for path in chosen])
-    found = []
-    for path, derivative in zip(chosen, gradient, strict=True):
-        kind, key = KINDS[_field(path)], ".".join(map(str, path))
-        change = kind.change * (abs(values[path]) if kind.relative else 1)
-        # Capacity is exactly proportional to strength. The other parameters move the point of collapse.
-        approximate = path[0] == "oscillator" and path[1] != "yield_sa"
-        found.append(
+    name: str
+    label: str
+    unit: str
+    ln_value: Callable[[Tables], Array]
+    sections: tuple[str, ...]
+
+
+class Gradient(NamedTuple):
+    """An outcome's logarithm, and its derivatives by the inputs' dotted keys."""
+
+    outcome: Outcome
+    ln_value: float
+    derivatives: dict[str, float]
+
+
+def gradient(outcome: Outcome, tables: Tables, keys: Collection[str]) -> Gradient:
+    """Differentiate an outcome in those of some inputs that can move it."""
+    values = {
+        key: value for key, value in leaves(tables).items() if key in keys and within(key, outcome.sections)
+    }
+    ln_value, slopes = jax.value_and_grad(lambda x: outcome.ln_value(with_values(tables, x)))(values)
+    return Gradient(outcome, float(ln_value), {key: float(slopes[key]) + 0.0 for key in values})
+
+
+def physical_inputs(tables: Tables) -> list[str]:
+    """The dotted keys of the inputs that have a plausible change."""
+    sections = ("site", "sources", "oscillator", "hazard.curve", "hazard.disaggregation", "results")
+    return [key for key in leaves(tables) if within(key, sections) and _field(key) in KINDS]
+
+
+def sensitivities(found: Gradient, tables: Tables) -> list[Sensitivity]:
+    """The derivatives in the physical inputs, largest effect first."""
+    values, rows = leaves(tables), []
+    for key in filter(found.derivatives.__contains__, physical_inputs(tables)):
+        kind, value = KINDS[_field(key)], values[key]
+        change = kind.change * (abs(value) if kind.relative else 1)
+        rows.append(
             Sensitivity(
-                key,
-                _label(tables, path),
-                values[path],
-                kind.unit,
-                float(derivative) + 0.0,
-                change,
-                approximate,
+                key, label(tables, key), value, kind.unit, found.derivatives[key], change, is_approximate(key)
             )
         )
-    return sorted(found, key=lambda sensitivity: -abs(sensitivity.effect))
+    return sorted(rows, key=lambda sensitivity: -abs(sensitivity.effect))
 
 
-def _step(entry: Any) -> str | int:
-    return entry.idx if isinstance(entry, jax.tree_util.SequenceKey) else entry.key
+def is_approximate(key: str) -> bool:
+    """Capacity is proportional to strength. The oscillator's other inputs move the point of collapse."""
+    return within(key, ("oscillator",)) and key != "oscillator.yield_sa"
 
 
-def _field(path: tuple[Any, ...]) -> str:
-    return next(step for step in reversed(path) if isinstance(step, str))
+def label(tables: Tables, key: str) -> str:
+    """An input's name in words."""
+    path, field = key.split("."), _field(key)
+    owner = path[0].replace("_", " ").capitalize()
+    if path[0] in ("sources", "source_models", "ground_motion") and path[1].isdigit():
+        table = tables[path[0]][int(path[1])]
+        owner = table.get("name") or table["model"]
+    words = f"{owner}: {KINDS[field].label if field in KINDS else field.replace('_', ' ')}"
+    if field in ("trace", "polygon"):
+        return f"{words} {path[-2]}, {('longitude', 'latitude')[int(path[-1])]}"
+    return words + key.rpartition(field)[2].replace(".", " ")
 
 
-def _label(tables: Tables, path: tuple[Any, ...]) -> str:
-    owner = tables["sources"][path[1]]["name"] if path[0] == "sources" else path[0].capitalize()
-    label = f"{owner}: {KINDS[_field(path)].label}"
-    if _field(path) in ("trace", "polygon"):
-        return f"{label} {path[-2]}, {('longitude', 'latitude')[path[-1]]}"
-    return f"{label} {path[-1]}" if isinstance(path[-1], int) else label
+def _field(key: str) -> str:
+    return next(step for step in reversed(key.split(".")) if not step.isdigit())

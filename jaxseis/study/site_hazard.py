@@ -9,10 +9,11 @@ import numpy as np
 from jax import Array
 
 from jaxseis import hazard
-from jaxseis.predictors import Predictor, Sa
-from jaxseis.study import model
-from jaxseis.study.model import Measure, Tables
-from jaxseis.study.sensitivities import Sensitivity, sensitivities
+from jaxseis.predictors import Sa
+from jaxseis.study import earthquakes, model
+from jaxseis.study.keys import Tables
+from jaxseis.study.model import Measure
+from jaxseis.study.sensitivities import RUPTURE_INPUTS, Outcome
 
 _EPSILON_EDGES = (-math.inf, -1.0, 0.0, 1.0, 2.0, math.inf)
 _DISTANCE_STEPS = (2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 500.0, 2000.0)
@@ -51,7 +52,7 @@ class SiteHazard:
 
     Attributes:
         ruptures: At their mean rates over the source models.
-        measures: The first is Sa at the oscillator's period, if there is an oscillator.
+        measures: The first is the structure's own, if there is an oscillator or results.
         spectrum_periods: In s.
         spectra: Uniform hazard spectra in g, `[period, return period]`.
     """
@@ -64,32 +65,30 @@ class SiteHazard:
 
 def site_hazard(tables: Tables) -> SiteHazard:
     """Curves, levels, disaggregation and uniform hazard spectra."""
-    at_sites = [model.all_ruptures(tables, site) for site in range(1 + len(tables["other_sites"]))]
-    mean = model.mean_ruptures(tables, at_sites[0])
+    at_sites = [earthquakes.all_ruptures(tables, site) for site in range(1 + len(tables["other_sites"]))]
+    mean = earthquakes.mean_ruptures(tables, at_sites[0])
     rates = 1 / np.array(tables["hazard"]["return_periods"])
     periods = model.spectrum_periods(tables)
     # One period at a time, so that the spectrum shares its compilation with the measures.
-    trees = (_tree(tables, [Sa(m.gmm, period) for m in model.models(tables)], mean) for period in periods)
+    trees = (
+        model.logic_tree(tables, [Sa(m.gmm, period) for m in model.models(tables)], mean)
+        for period in periods
+    )
     spectra = np.array([tree.level_at(rates, *model.truncation(tables)) for tree in trees])
     measures = [_measure_hazard(tables, measure, at_sites, rates) for measure in model.measures(tables)]
     return SiteHazard(mean, measures, periods, spectra)
 
 
-def hazard_sensitivities(tables: Tables) -> list[Sensitivity]:
-    """The response of the first measure's level, at the longest return period, to the site and sources."""
-    predictors, rate = model.measures(tables)[0].predictors, 1 / max(tables["hazard"]["return_periods"])
+def level_outcome(tables: Tables) -> Outcome:
+    """The first measure's level at the longest return period."""
+    measure, years = model.measures(tables)[0], max(tables["hazard"]["return_periods"])
 
     def ln_level(tables: Tables) -> Array:
-        ruptures = model.mean_ruptures(tables, model.all_ruptures(tables))
-        return jnp.log(_tree(tables, predictors, ruptures).level_at(rate, *model.truncation(tables)))
+        tree = model.logic_tree(tables, measure.predictors, earthquakes.mean_ruptures(tables))
+        return jnp.log(tree.level_at(1 / years, *model.truncation(tables)))
 
-    return sensitivities(ln_level, tables, ("site", "sources"))
-
-
-def _tree(tables: Tables, predictors: list[Predictor], ruptures: hazard.Ruptures) -> hazard.LogicTree:
-    return hazard.LogicTree(
-        [(m.weight, p, ruptures) for m, p in zip(model.models(tables), predictors, strict=True)]
-    )
+    label = f"{measure.name} at {years:g} years"
+    return Outcome("level", label, measure.unit, ln_level, (*RUPTURE_INPUTS, "hazard.truncation"))
 
 
 def _only(ruptures: hazard.Ruptures, names: list[str]) -> hazard.Ruptures:
@@ -100,20 +99,20 @@ def _measure_hazard(
     tables: Tables, measure: Measure, at_sites: list[hazard.Ruptures], rates: np.ndarray
 ) -> MeasureHazard:
     cut = model.truncation(tables)
-    mean, *others = (model.mean_ruptures(tables, ruptures) for ruptures in at_sites)
+    mean, *others = (earthquakes.mean_ruptures(tables, ruptures) for ruptures in at_sites)
 
     def mean_curve(ruptures: hazard.Ruptures) -> hazard.HazardCurve:
-        return _tree(tables, measure.predictors, ruptures).curves(measure.levels, *cut).mean
+        return model.logic_tree(tables, measure.predictors, ruptures).curves(measure.levels, *cut).mean
 
     curves = hazard.LogicTree.product(
         [
             (m.weight, predictor)
             for m, predictor in zip(model.models(tables), measure.predictors, strict=True)
         ],
-        [(weight, _only(at_sites[0], names)) for weight, names in model.source_models(tables)],
+        [(weight, _only(at_sites[0], names)) for weight, names in earthquakes.source_models(tables)],
     ).curves(measure.levels, *cut)
     fractions = tables["hazard"]["fractiles"] if len(curves.weights) > 1 else []
-    tree = _tree(tables, measure.predictors, mean)
+    tree = model.logic_tree(tables, measure.predictors, mean)
     levels = zip(tables["hazard"]["return_periods"], tree.level_at(rates, *cut).tolist(), strict=True)
     return MeasureHazard(
         name=measure.name,

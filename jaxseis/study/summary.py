@@ -1,6 +1,7 @@
 """The few lines that a run prints."""
 
 from jaxseis.study.document import Document
+from jaxseis.study.fitting.text import summary_rows
 
 
 def summary(results: Document) -> str:
@@ -36,9 +37,21 @@ def summary(results: Document) -> str:
             ),
             ("Collapse rate, uncorrected", f"{collapse['rate_uncorrected']:.2e} a year"),
         ]
+    rows += summary_rows(results["fit"]) if results["fit"] else []
+    for found in results["uncertainty"]:
+        lower, upper, cause = found["lower"], found["upper"], found["inputs"][0]
+        rows.append(
+            (
+                f"Spread: {found['label']}",
+                f"{lower:.3g} to {upper:.3g} (16% to 84%), {cause['share']:.0%} from {cause['key']}",
+            )
+        )
     keys = (s["key"] + (" (approximate)" if s["approximate"] else "") for s in results["tornado"][:3])
     rows.append(("Most sensitive to", ", ".join(keys)))
+    return f"{results['inputs']['title']}\n\n{aligned(rows)}"
+
+
+def aligned(rows: list[tuple[str, str]]) -> str:
+    """Labels and values in two columns."""
     width = max(len(label) for label, _ in rows)
-    return "\n".join(
-        [results["inputs"]["title"], "", *(f"{label:{width}}  {value}" for label, value in rows)]
-    )
+    return "\n".join(f"{label:{width}}  {value}" for label, value in rows)

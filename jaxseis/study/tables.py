@@ -8,6 +8,8 @@ import numpy as np
 from jaxseis.io.text import csv_text
 from jaxseis.study.assessment import Assessment
 from jaxseis.study.document import Document
+from jaxseis.study.fitting.text import fit_tables
+from jaxseis.study.site_hazard import SiteHazard
 
 Rows = Iterator[dict[str, Any]]
 
@@ -24,8 +26,12 @@ def tables(assessment: Assessment, results: Document) -> dict[str, str]:
         "ida.csv": _ida(assessment),
         "fragility.csv": _fragility(assessment),
         "sensitivities.csv": iter(results["tornado"]),
+        "uncertainty.csv": (
+            {"result": x["result"]} | row for x in results["uncertainty"] for row in x["inputs"]
+        ),
     }
-    return {name: text for name, table in rows.items() if (text := csv_text(table))}
+    fitted = fit_tables(results["fit"]) if results["fit"] else {}
+    return {name: text for name, table in rows.items() if (text := csv_text(table))} | fitted
 
 
 def _curves(results: Document) -> Rows:
@@ -54,7 +60,7 @@ def _spectra(results: Document) -> Rows:
 
 
 def _disaggregation(assessment: Assessment) -> Rows:
-    for measure in assessment.hazard.measures:
+    for measure in assessment.hazard.measures if isinstance(assessment.hazard, SiteHazard) else ():
         for level in measure.levels:
             for bins in (level.exceedance_bins, level.occurrence_bins):
                 shares = np.asarray(bins.shares)

@@ -58,7 +58,7 @@ def edited(old, new):
         (
             'kind = "area"',
             'kind = "aera"',
-            "sources.2.kind must be one of 'fault', 'area', 'point', 'event', got 'aera'. Did",
+            "sources.2.kind must be one of 'fault', 'area', 'point', 'event', 'nrml', 'ruptures', got 'aera'. Did",
         ),
         ('kind = "area"', "", "sources.2.kind is missing"),
         ('"Background"', '"Coastal fault"', "sources.2.name repeats 'Coastal fault'"),
@@ -121,7 +121,7 @@ def test_encodings_and_line_endings_give_the_same_study(tmp_path, encoding, newl
     [
         ("\n\n# 30°".encode("cp1252"), "line 3: this is not UTF-8"),
         ("a = 1".encode("utf-16-le"), "NUL bytes"),
-        (codecs.BOM_UTF8, "site is missing"),
+        (codecs.BOM_UTF8, "sources is missing"),
         (b"a = " + b"[" * 5000, "nested too deeply"),
         (b" " * 10_000_001, "limit of 10 MB"),
     ],

@@ -12,6 +12,7 @@ from jaxseis.cli.console import AsJson, Folder, progress, show
 from jaxseis.cli.options import typed_notes
 from jaxseis.errors import InputError
 from jaxseis.io.text import check_writable
+from jaxseis.study.files import loaded
 from jaxseis.study.selection import run_selection
 from jaxseis.study.selection_output import SERIES, selection_summary, write_selection
 from jaxseis.study.selection_schema import Selection
@@ -75,7 +76,7 @@ def select(
         if path is None:
             typer.echo("Using the built-in example. `jaxseis init` writes it as a file to edit.", err=True)
         with progress() as announce:
-            result = run_selection(parsed.inputs, options, announce)
+            result = run_selection(loaded(parsed), options, announce)
     content = write_selection(result, out, notes)
     show(content, as_json, f"{selection_summary(content)}\n\nRecords: {out / 'selection.csv'}", notes)
 

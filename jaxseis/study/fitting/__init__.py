@@ -1,0 +1,1 @@
+"""From the user's own structural analyses to a fragility, a demand model and their annual rates."""
