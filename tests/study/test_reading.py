@@ -58,7 +58,8 @@ def edited(old, new):
         (
             'kind = "area"',
             'kind = "aera"',
-            "sources.2.kind must be one of 'fault', 'area', 'point', 'event', 'nrml', 'ruptures', got 'aera'. Did",
+            "sources.2.kind must be one of 'fault', 'area', 'point', 'event', 'nrml', 'ruptures', got "
+            "'aera'. Did",
         ),
         ('kind = "area"', "", "sources.2.kind is missing"),
         ('"Background"', '"Coastal fault"', "sources.2.name repeats 'Coastal fault'"),

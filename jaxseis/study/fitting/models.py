@@ -2,6 +2,7 @@
 
 import dataclasses
 
+import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -83,10 +84,11 @@ def _from_analyses(runs: Analyses, options: Options, level: float | None, omitte
     if options.flat_slope is not None and layout != "ida":
         raise InputError(f"needs IDA curves, and the layout is {layout!r}.", argument="flat_slope")
     models = Models(runs, layout, method=options.method or ("cloud" if layout == "cloud" else "lognormal"))
+    earlier = len(omitted)
     if layout == "ida":
-        curves = IdaCurves.from_analyses(runs)
+        curves = _ends_as_collapses(IdaCurves.from_analyses(runs))
         points = curves.capacity(options.flat_slope) if options.flat_slope else curves.capacity()
-        observed = _capacities(curves, points, options)
+        observed = omitted.attempt("the fragility", _capacities, curves, points, options)
         models = dataclasses.replace(
             models, curves=curves, points=points, observed=observed, stripes=curves.stripes()
         )
@@ -95,10 +97,11 @@ def _from_analyses(runs: Analyses, options: Options, level: float | None, omitte
         observed_counts = StripeCounts(stripes.levels, stripes.collapses, stripes.totals)
         models = dataclasses.replace(models, stripes=stripes, observed=observed_counts)
 
-    earlier = len(omitted)
-    fragility = omitted.attempt(
-        "the fragility", models.observed.fit if models.observed else lambda: _by_run(runs)
-    )
+    fragility = None
+    if layout == "cloud":
+        fragility = omitted.attempt("the fragility", _by_run, runs)
+    elif models.observed is not None:
+        fragility = omitted.attempt("the fragility", models.observed.fit)
     # A method that was asked for by name has to work.
     arguments = runs, models, options.level or level
     model = (
@@ -114,17 +117,40 @@ def _from_analyses(runs: Analyses, options: Options, level: float | None, omitte
     return dataclasses.replace(models, fragility=fragility, resampled=resampled, demand=model)
 
 
+def _ends_as_collapses(curves: IdaCurves) -> IdaCurves:
+    """Curves that end at one demand, each at its own intensity, were stopped there by the analyst.
+
+    To take those ends as censored would be wrong, since a weak record's curve is the one that ends early.
+    """
+    if np.any(curves.collapsed) or len(curves.records) < 3:
+        return curves
+    levels = np.take_along_axis(np.asarray(curves.intensity), np.asarray(curves.count)[:, None] - 1, 1)
+    demands, spread = np.asarray(curves.last_demand), np.log(levels).std()
+    if spread < 0.05 or np.log(demands).std() > spread / 4:
+        return curves
+    warn(
+        f"No run collapsed, but every IDA curve stops near the demand {np.median(demands):.3g}, so its end "
+        "counts as collapse. The option limit sets a lower demand in its place.",
+        RepairWarning,
+    )
+    return eqx.tree_at(lambda x: x.collapsed, curves, np.ones(len(curves.records), bool))
+
+
 def _capacities(curves: IdaCurves, points: CapacityPoints, options: Options) -> Capacities:
     """Where the curves collapse or pass the limit. Going flat counts only on request, or if none does."""
-    if options.flat_slope is None:
-        if np.any(curves.collapsed):
-            points = curves.capacity(None)
-        elif not np.all(points.censored):
-            warn(
-                "No run collapsed, so each record's capacity is where its IDA curve falls to 20% of its "
-                "elastic slope. The option limit sets a demand in its place.",
-                RepairWarning,
+    if options.flat_slope is None and np.any(curves.collapsed):
+        points = curves.capacity(None)
+    elif options.flat_slope is None:
+        if np.mean(points.censored) > 0.5:
+            raise InputError(
+                "No run collapsed, and most IDA curves end before they go flat. The option limit sets a "
+                "demand that counts as collapse."
             )
+        warn(
+            "No run collapsed, so each record's capacity is where its IDA curve falls to 20% of its "
+            "elastic slope. The option limit sets a demand in its place.",
+            RepairWarning,
+        )
     return Capacities(
         points.intensity, censored=points.censored, records=curves.records, variables=curves.variables
     )
