@@ -101,7 +101,8 @@ def _site(tables: Tables, measure: Measure | None) -> SiteMotions:
     files, hazard = tables["files"], tables["hazard"]
     if measure is None:
         sigma = hazard["disaggregation"]["motion_sigma"] if files.bins else 1.0
-        return SiteMotions.imported(files.curve, files.bins, sigma, hazard["curve"]["rate_factor"])
+        years = tables["results"]["return_period"] if "results" in tables else max(hazard["return_periods"])
+        return SiteMotions.imported(files.curve, files.bins, years, sigma, hazard["curve"]["rate_factor"])
     tree = model.logic_tree(tables, measure.predictors, earthquakes.mean_ruptures(tables))
     # Wider than the curves of the report, whose levels must not change a rate.
     levels = np.geomspace(1e-4, 50, 41) * (100 if measure.unit == "cm/s" else 1)

@@ -34,6 +34,7 @@ def test_a_curve_a_disaggregation_and_stripes_run_to_a_report(files):
     expected = collapse_rate(fit["fragility"]["median"], fit["fragility"]["sigma"])
     assert rates["fragility"] == pytest.approx(expected, rel=1e-3)
     assert fit["risk"]["collapse_rate"] == rates["vector"] < rates["demand_model"]
+    assert any("taken as that of 2475 years" in note for note in results["warnings"])
     assert results["hazard"]["disaggregations"][0]["mean_magnitude"] == pytest.approx(6.8)
     assert results["sensitivities"]["hazard.curve.rate_factor"] == pytest.approx(1)
 

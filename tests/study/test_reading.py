@@ -170,4 +170,5 @@ def test_every_physical_number_in_the_schema_gets_a_sensitivity():
         for name, field in section.model_fields.items()
         if "float" in str(field.annotation)
     }
-    assert numbers - {"depth_weights", "plane_weights"} == set(KINDS)
+    of_files = {"rate_factor", "motion_sigma", "intensity_factor"}
+    assert numbers - {"depth_weights", "plane_weights"} == set(KINDS) - of_files

@@ -70,9 +70,11 @@ def fit(
     bins = list(disaggregation) if isinstance(disaggregation, Sequence) else [disaggregation]
     if hazard is None and bins:
         raise InputError("is missing, and a disaggregation needs its curve.", argument="hazard")
-    site = None if hazard is None else SiteMotions.imported(instance("hazard", hazard, HazardCurve), bins)
+    chosen, site = validated(Options, options), None
+    if hazard is not None:
+        site = SiteMotions.imported(instance("hazard", hazard, HazardCurve), bins, chosen.return_period)
     with collected_notes() as notes:
-        found = fit_at_site(results, site, validated(Options, options), progress)
+        found = fit_at_site(results, site, chosen, progress)
     return dataclasses.replace(found, warnings=notes)
 
 

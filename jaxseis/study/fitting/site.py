@@ -4,9 +4,11 @@ import dataclasses
 from collections.abc import Callable, Sequence
 
 import equinox as eqx
+import jax.numpy as jnp
 from jax import Array
 
-from jaxseis.errors import InputError
+from jaxseis._checks import warn
+from jaxseis.errors import InputError, RepairWarning
 from jaxseis.hazard import BinnedDisaggregation, HazardCurve, LogicTree
 from jaxseis.records import Indicator
 from jaxseis.risk import Motions
@@ -29,15 +31,21 @@ class SiteMotions:
         cls,
         curve: HazardCurve,
         bins: Sequence[BinnedDisaggregation],
+        return_period: float,
         sigma: float = 0.65,
         rate_factor: float = 1.0,
     ) -> "SiteMotions":
-        """From a curve, and its disaggregation at any number of levels. The factor scales the rates."""
+        """From a curve, and its disaggregation at any number of levels. The factor scales the rates.
+
+        A disaggregation that does not state its level is taken as that of `return_period`.
+        """
 
         def motions(variable: str) -> Motions:
             if variable not in VARIABLES:
                 raise InputError(f"A disaggregation gives {', '.join(VARIABLES)}, and not {variable}.")
-            found = Motions.from_curve(curve, bins, variable, sigma=sigma)
+            found = Motions.from_curve(
+                curve, [_placed(x, return_period) for x in bins], variable, sigma=sigma
+            )
             return eqx.tree_at(lambda m: m.rates, found, found.rates * rate_factor)
 
         return cls(HazardCurve(curve.levels, curve.rates * rate_factor), motions if bins else None)
@@ -65,3 +73,14 @@ class SiteMotions:
         return SiteMotions(
             HazardCurve(self.curve.levels / factor, self.curve.rates), self.motions and motions
         )
+
+
+def _placed(bins: BinnedDisaggregation, years: float) -> BinnedDisaggregation:
+    if not isinstance(bins, BinnedDisaggregation) or bins.level is not None or bins.rate is not None:
+        return bins
+    warn(
+        f"The disaggregation does not state its level, so it is taken as that of {years:g} years. A column "
+        "iml in its table gives another.",
+        RepairWarning,
+    )
+    return eqx.tree_at(lambda x: x.rate, bins, jnp.asarray(1 / years), is_leaf=lambda x: x is None)
