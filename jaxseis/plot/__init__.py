@@ -3,12 +3,27 @@
 from jaxseis.plot.calibration import capacity_correlations
 from jaxseis.plot.collapse import capacity_against_epsilon, fitted_fragility, fragility, ida_curves
 from jaxseis.plot.demand import analyses, demand_model, ida, stripes, vector_stripe
-from jaxseis.plot.hazard import attenuation, branch_curves, disaggregation, hazard_curve, spectrum
+from jaxseis.plot.hazard import (
+    attenuation,
+    branch_curves,
+    disaggregation,
+    hazard_curve,
+    source_shares,
+    spectrum,
+)
 from jaxseis.plot.records import accelerogram, record_spectra
 from jaxseis.plot.response import drift_profile, hysteresis, mode_shapes
-from jaxseis.plot.risk import closed_forms, demand_hazard, design_check, sampling_error
+from jaxseis.plot.risk import (
+    closed_forms,
+    demand_hazard,
+    design_check,
+    k_over_b,
+    rate_bootstrap,
+    sampling_error,
+    site_variable,
+)
 from jaxseis.plot.sensitivity import elasticities, sobol_bounds, spread, tornado, variance_shares
-from jaxseis.plot.targets import correlation_contours, selected_records, target_spectrum
+from jaxseis.plot.targets import correlation_contours, extreme_spectra, selected_records, target_spectrum
 
 __all__ = [
     "accelerogram",
@@ -25,17 +40,22 @@ __all__ = [
     "disaggregation",
     "drift_profile",
     "elasticities",
+    "extreme_spectra",
     "fitted_fragility",
     "fragility",
     "hazard_curve",
     "hysteresis",
     "ida",
     "ida_curves",
+    "k_over_b",
     "mode_shapes",
+    "rate_bootstrap",
     "record_spectra",
     "sampling_error",
     "selected_records",
+    "site_variable",
     "sobol_bounds",
+    "source_shares",
     "spectrum",
     "spread",
     "stripes",

@@ -1,10 +1,14 @@
 """What the figures share: colours, labels and a plain frame."""
 
+import bisect
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogFormatterSciNotation, LogLocator, NullFormatter
 
 from jaxseis.errors import InputError
 
@@ -33,6 +37,11 @@ def prepared(ax: Axes | None, x_label: str, y_label: str) -> Axes:
     return ax
 
 
+def styled(line: dict[str, Any], **defaults: Any) -> dict[str, Any]:
+    """A line's keywords over the figure's own, whichever of matplotlib's aliases each goes by."""
+    return normalize_kwargs(defaults, Line2D) | normalize_kwargs(line, Line2D)
+
+
 def require_shape(name: str, shape: tuple[int, ...], wanted: tuple[int, ...], must: str) -> None:
     """Refuse a result with axes that a figure has no place for. `must` completes "<name> must ..."."""
     if shape != wanted:
@@ -49,10 +58,15 @@ def legend(ax: Axes, location: str = "best") -> None:
 
 
 class _Decades(LogLocator):
-    """A tick at each power of ten, and at 2 and 5 times it on a short axis."""
+    """A tick at each power of ten, and at more round numbers the shorter the axis is."""
+
+    def __init__(self, decades_from: float = 300, finest_below: float = 12) -> None:
+        super().__init__()
+        self._spans = finest_below, decades_from
 
     def tick_values(self, vmin: float, vmax: float) -> Any:
-        self.set_params(subs=(1.0,) if max(vmin, vmax) >= 300 * min(vmin, vmax) else (1.0, 2.0, 5.0))
+        span = max(vmin, vmax) / min(vmin, vmax) if min(vmin, vmax) > 0 else np.inf
+        self.set_params(subs=((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1,))[bisect.bisect(self._spans, span)])
         return super().tick_values(vmin, vmax)
 
 
@@ -60,4 +74,11 @@ def plain_log_ticks(axis: Axis, steps: tuple[float, ...] | None = None) -> None:
     """Label a logarithmic axis with ordinary numbers, at `steps` times each power of ten if given."""
     axis.set_major_locator(_Decades() if steps is None else LogLocator(subs=steps))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def power_ticks(axis: Axis) -> None:
+    """Label a horizontal logarithmic axis with powers of ten, sparsely enough that they do not touch."""
+    axis.set_major_locator(_Decades(decades_from=100, finest_below=3))
+    axis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf)))
     axis.set_minor_formatter(NullFormatter())

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from jaxseis.collapse import Capacities, EpsilonCapacity, Fragility, StripeCounts
-from jaxseis.plot.axes import COLOURS, legend, plain_log_ticks, prepared, require_shape
+from jaxseis.plot.axes import COLOURS, legend, plain_log_ticks, prepared, require_shape, styled
 
 
 def ida_curves(
@@ -28,7 +28,10 @@ def ida_curves(
     edge = 1.08 * demands.max()
     if capacities is not None:
         capacities = np.atleast_1d(capacities)
-        last = np.ma.masked_where(levels > capacities[:, None], demands).max(axis=1)
+        below = levels <= capacities[:, None]
+        last = np.ma.masked_where(~below, demands).max(axis=1)
+        highest = np.ma.masked_where(~below | demands.mask, levels).max(axis=1)
+        ax.vlines(last, highest, capacities, color=COLOURS[0], lw=0.8, alpha=0.55, ls=":")
         ax.hlines(capacities, last, edge, color=COLOURS[0], lw=0.8, alpha=0.55)
         ax.plot(last, capacities, "o", color=COLOURS[1], ms=3.5, label="First collapse")
     ax.set_xlim(0, edge)
@@ -59,7 +62,7 @@ def capacity_against_epsilon(
     ax.semilogy(epsilons, capacities, "o", color=COLOURS[0], ms=5, label="Records")
     ax.plot(span, fitted.median, color=COLOURS[1], label="Regression")
     ax.margins(x=0)
-    plain_log_ticks(ax.yaxis, (1, 1.5, 2, 3, 5, 7))
+    plain_log_ticks(ax.yaxis)
     legend(ax, "upper left")
     return ax
 
@@ -100,7 +103,7 @@ def fitted_fragility(
     observed = np.empty((2, 0)) if data is None else _observed(data)
     top = float(fit.median) * min(np.exp(2.5 * float(fit.sigma)), 5.0)
     levels = np.linspace(1e-3, 1, 200) * max(1.2 * top, 1.05 * observed[0].max(initial=0))
-    ax = fragility(levels, fit.cdf(levels), ax, measure=measure, unit=unit, **{"label": "Fit"} | line)
+    ax = fragility(levels, fit.cdf(levels), ax, measure=measure, unit=unit, **styled(line, label="Fit"))
     colour = ax.lines[-1].get_color()
     ax.fill_between(levels, *fit.probability_interval(levels, confidence), color=colour, alpha=0.15, lw=0)
     if data is not None:

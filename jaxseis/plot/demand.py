@@ -10,7 +10,7 @@ from jaxseis._checks import instance
 from jaxseis.demand import AbstractDemandModel, Analyses, CapacityPoints, IdaCurves, Stripes, VectorModel
 from jaxseis.demand.model import percentile_curves
 from jaxseis.errors import InputError
-from jaxseis.plot.axes import COLOURS, legend, plain_log_ticks, prepared
+from jaxseis.plot.axes import COLOURS, legend, plain_log_ticks, prepared, styled
 
 DRIFT = "Drift ratio"
 
@@ -58,7 +58,7 @@ def demand_model(
         levels = np.geomspace(float(span[0]), float(span[1]), 200)
     ax = prepared(ax, demand, f"{measure} ({unit})")
     _percentiles(ax, np.asarray(levels), percentile_curves(model, np.log(levels)), line)
-    legend(ax, "upper left")
+    legend(ax, "lower right")
     return ax
 
 
@@ -78,7 +78,7 @@ def ida(
     for row, (count, collapsed) in enumerate(zip(counts.tolist(), curves.collapsed.tolist(), strict=True)):
         x, y = peaks[row, :count], intensity[row, :count]
         x, y = (np.append(x, max(edge, x[-1])), np.append(y, y[-1])) if collapsed else (x, y)
-        ax.plot(x, y, color="0.6", lw=0.6, **({} if row else {"label": "One record"}))
+        ax.plot(x, y, color="0.6", lw=0.6, label=None if row else "One record")
     levels = np.linspace(0.005, 1, 200) * intensity[np.arange(len(counts)), counts - 1].max()
     _percentiles(ax, levels, curves.percentiles(levels), {"color": COLOURS[0]})
     if capacities is not None:
@@ -87,7 +87,7 @@ def ida(
         )
         ax.plot(*points, "o", color=COLOURS[1], ms=3.5, label="Capacity")
     ax.set(xlim=(0, edge), ylim=(0, None))
-    legend(ax, "upper left")
+    legend(ax, "lower right")
     return ax
 
 
@@ -103,10 +103,8 @@ def vector_stripe(model: VectorModel, stripe: int, ax: Axes | None = None, *, de
     if (fallen := values[np.isinf(peaks)]).size:
         _collapses(ax, fallen, np.ones_like(fallen), ax.get_xaxis_transform())
     if model.has_demand_fit[stripe]:
-        span, (intercept, slope) = (
-            np.array([values.min(), values.max()]),
-            model.demand_fit.coefficients[stripe].tolist(),
-        )
+        span = np.array([values.min(), values.max()])
+        intercept, slope = model.demand_fit.coefficients[stripe].tolist()
         ax.plot(span, np.exp(intercept + slope * span), color="black", label="Regression")
     plain_log_ticks(ax.yaxis)
     legend(ax)
@@ -118,6 +116,7 @@ def variable_label(name: str) -> str:
     known = {
         "epsilon": "ε (standard deviations)",
         "eta": "η",
+        "indicator": "Indicator of spectral shape",
         "magnitude": "Magnitude",
         "r_rup": "Rupture distance (km)",
     }
@@ -132,7 +131,7 @@ def _scatter(ax: Axes, intensity: ArrayLike, demand: ArrayLike, weights: ArrayLi
     ax.set_ylim(levels.min() / 1.2, levels.max() * 1.2)
     plain_log_ticks(ax.xaxis)
     plain_log_ticks(ax.yaxis)
-    legend(ax, "upper left")
+    legend(ax, "lower right")
     return ax
 
 
@@ -142,7 +141,7 @@ def _collapses(ax: Axes, x: np.ndarray, y: np.ndarray, transform: Any) -> None:
 
 def _percentiles(ax: Axes, levels: np.ndarray, curves: ArrayLike, line: dict[str, Any]) -> None:
     low, median, high = np.ma.masked_invalid(np.asarray(curves))
-    (drawn,) = ax.plot(median, levels, **{"label": "Median", "color": "black", "lw": 1.8} | line)
+    (drawn,) = ax.plot(median, levels, **styled(line, label="Median", color="black", lw=1.8))
     dashed: dict[str, Any] = {"color": drawn.get_color(), "ls": "--", "lw": 1.1}
-    ax.plot(low, levels, **dashed, **({} if "label" in line else {"label": "16th and 84th percentiles"}))
+    ax.plot(low, levels, **dashed, label=None if "label" in line else "16th and 84th percentiles")
     ax.plot(high, levels, **dashed)

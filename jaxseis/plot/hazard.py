@@ -12,10 +12,12 @@ from numpy.typing import ArrayLike
 
 from jaxseis._checks import instance, real
 from jaxseis.errors import InputError
-from jaxseis.hazard import BinnedDisaggregation, BranchCurves, HazardCurve
+from jaxseis.hazard import BinnedDisaggregation, BranchCurves, Disaggregation, HazardCurve
 from jaxseis.plot.axes import COLOURS, legend, plain_log_ticks, prepared, require_shape
+from jaxseis.plot.shares import share_bars
 from jaxseis.stats import Lognormal
 
+_DISTANCES = {"r_rup": "Rupture", "r_jb": "Joyner-Boore"}
 _LARGEST_CIRCLE = 38.0
 """Diameter in points."""
 
@@ -99,7 +101,7 @@ def disaggregation(bins: BinnedDisaggregation, ax: Axes | None = None) -> Axes:
     """A circle for each bin of magnitude and distance, with its share as its area, sliced by epsilon."""
     shares = np.asarray(instance("bins", bins, BinnedDisaggregation).shares)
     require_shape("bins", shares.shape[:-3], (), "describe one site and period")
-    ax = prepared(ax, "Rupture distance (km)", "Magnitude")
+    ax = prepared(ax, f"{_DISTANCES[bins.distance_kind]} distance (km)", "Magnitude")
     magnitudes, distances, totals = _middles(bins.magnitude), _middles(bins.r_rup), shares.sum(-1)
     colours = colormaps["viridis"](np.linspace(0, 0.95, shares.shape[-1]))
     shown = np.argwhere(totals > 1e-3 * totals.max())
@@ -122,6 +124,15 @@ def disaggregation(bins: BinnedDisaggregation, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def source_shares(found: Disaggregation, ax: Axes | None = None, *, most: int = 12) -> Axes:
+    """Bars for the `most` sources with the largest shares of the hazard."""
+    shares = instance("found", found, Disaggregation).by_source
+    require_shape("found", found.level.shape, (), "describe one site and period")
+    return share_bars(
+        ax, f"Share of the hazard, given {found.given}", list(shares), list(shares.values()), most
+    )
+
+
 def _slice(start: float, end: float) -> Path:
     # The lone move makes every slice span the unit circle, so that matplotlib scales them alike.
     return Path.make_compound_path(Path.wedge(start, end), Path([(1.3, 1.3)], [Path.MOVETO]))
@@ -139,11 +150,5 @@ def _middles(edges: ArrayLike) -> np.ndarray:
 
 
 def _range(low: float, high: float) -> str:
-    text = (
-        f"below {high:g}"
-        if low == -np.inf
-        else f"above {low:g}"
-        if high == np.inf
-        else f"{low:g} to {high:g}"
-    )
-    return text.replace("-", "−")
+    words = "below {1:g}" if low == -np.inf else "above {0:g}" if high == np.inf else "{0:g} to {1:g}"
+    return words.format(low, high).replace("-", "−")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from jaxseis._checks import instance
 from jaxseis.errors import InputError
-from jaxseis.plot.axes import COLOURS, legend, plain_log_ticks, prepared
+from jaxseis.plot.axes import COLOURS, legend, plain_log_ticks, prepared, styled
 from jaxseis.records import Record
 
 
@@ -17,7 +17,7 @@ def accelerogram(record: Record, ax: Axes | None = None, **line: Any) -> Axes:
     """A record's acceleration against time. Other keywords style the line."""
     values = np.asarray(instance("record", record, Record).acceleration)
     ax = prepared(ax, "Time (s)", "Acceleration (g)")
-    style = {"label": record.name, "linewidth": 0.6} | line
+    style = styled(line, label=record.name, lw=0.6)
     ax.plot(float(record.dt) * np.arange(len(values)), values, **style)
     ax.margins(x=0)
     legend(ax, "upper right")

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from jaxseis._checks import instance, real
-from jaxseis.plot.axes import legend, prepared, require_shape
+from jaxseis.plot.axes import legend, prepared, require_shape, styled
 from jaxseis.structures import AbstractOscillator, Modes
 
 
@@ -32,7 +32,7 @@ def mode_shapes(modes: Modes, ax: Axes | None = None, **line: Any) -> Axes:
     heights = np.append(0, np.cumsum(modes.story_heights))
     ax.axvline(0, color="black", lw=0.8)
     for period, shape in zip(np.asarray(modes.periods), shapes, strict=True):
-        ax.plot(np.append(0, shape / np.abs(shape).max()), heights, **{"label": f"{period:.3g} s"} | line)
+        ax.plot(np.append(0, shape / np.abs(shape).max()), heights, **styled(line, label=f"{period:.3g} s"))
     ax.set_ylim(0, heights[-1])
     legend(ax)
     return ax

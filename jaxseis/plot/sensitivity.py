@@ -9,10 +9,13 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from jaxseis._checks import instance, whole
+from jaxseis._checks import instance
 from jaxseis.errors import InputError
-from jaxseis.plot.axes import COLOURS, legend, prepared, require_shape
+from jaxseis.plot.axes import COLOURS, legend, power_ticks, prepared, require_shape
+from jaxseis.plot.shares import largest, share_axes, share_bars
 from jaxseis.sensitivity import Derivatives, GlobalMeasures, Sample, Spread
+
+_SINGLE = "describe a single result"
 
 
 def tornado(
@@ -47,7 +50,8 @@ def elasticities(
 ) -> Axes:
     """A tornado of the `most` inputs with the largest elasticities, for a change of 10% in each."""
     values = np.asarray(instance("found", found, Derivatives).elasticities)
-    rows = _largest("found", values, most)
+    require_shape("found", values.shape[:-1], (), _SINGLE)
+    rows = largest(values, most)
     ax = tornado([found.names[row] for row in rows], values[rows] * np.log(1.1), ax, quantity=quantity)
     ax.set_xlabel(f"Factor on {quantity}, for a factor of 1.1 on the input", parse_math=False)
     return ax
@@ -56,20 +60,17 @@ def elasticities(
 def variance_shares(spread: Spread, ax: Axes | None = None, *, most: int = 12) -> Axes:
     """Bars for the `most` inputs with the largest shares of the variance."""
     shares = np.asarray(instance("spread", spread, Spread).shares)
-    rows = _largest("spread", shares, most)
-    ax = _share_axes(ax, "Share of the variance", [spread.names[row] for row in rows])
-    bars = ax.barh(np.arange(len(rows)), shares[rows], 0.65, color=COLOURS[0])
-    ax.bar_label(bars, [f"{share:.0%}".replace("-", "−") for share in shares[rows]], padding=3)
-    ax.margins(x=0.12)
-    return ax
+    require_shape("spread", shares.shape[:-1], (), _SINGLE)
+    return share_bars(ax, "Share of the variance", spread.names, shares, most)
 
 
 def sobol_bounds(measures: GlobalMeasures, ax: Axes | None = None, *, most: int = 12) -> Axes:
     """The range in which each input's total Sobol index lies, and the index itself if it was estimated."""
     upper = np.asarray(instance("measures", measures, GlobalMeasures).upper_bounds)
-    rows = _largest("measures", upper, most)
+    require_shape("measures", upper.shape[:-1], (), _SINGLE)
+    rows = largest(upper, most)
     places, lower = np.arange(len(rows)), np.asarray(measures.lower_bounds)[rows]
-    ax = _share_axes(ax, "Total Sobol index (share of the variance)", [measures.names[row] for row in rows])
+    ax = share_axes(ax, "Total Sobol index (share of the variance)", [measures.names[row] for row in rows])
     ax.hlines(places, lower, upper[rows], color=COLOURS[0], lw=1.5)
     ax.plot(lower, places, ">", color=COLOURS[0], mfc="white", label="Lower bound")
     ax.plot(upper[rows], places, "<", color=COLOURS[0], label="Upper bound")
@@ -88,7 +89,7 @@ def spread(
     """
     if not isinstance(estimate, Spread | Sample):
         raise InputError(f"must be a Spread or a Sample, got {type(estimate).__name__}.", argument="estimate")
-    require_shape("estimate", estimate.mean.shape, (), "describe a single result")
+    require_shape("estimate", estimate.mean.shape, (), _SINGLE)
     ax = prepared(ax, quantity, "Probability of a lower value")
     if isinstance(estimate, Sample):
         values = np.sort(estimate.results)
@@ -98,21 +99,8 @@ def spread(
         values, fractions = float(estimate.mean) + float(estimate.sigma) * scores, ndtr(scores)
     line.setdefault("label", "Monte Carlo" if isinstance(estimate, Sample) else "Taylor series")
     (ax.semilogx if estimate.log else ax.plot)(np.exp(values) if estimate.log else values, fractions, **line)
+    if estimate.log:
+        power_ticks(ax.xaxis)
     ax.set_ylim(0, 1)
     legend(ax, "upper left")
-    return ax
-
-
-def _largest(name: str, values: np.ndarray, most: int) -> np.ndarray:
-    """The rows of the largest values, smallest first, as bars stack."""
-    require_shape(name, values.shape[:-1], (), "describe a single result")
-    return np.argsort(np.abs(values), kind="stable")[-whole("most", most) :]
-
-
-def _share_axes(ax: Axes | None, label: str, names: Sequence[str]) -> Axes:
-    ax = prepared(ax, label, "")
-    ax.set_yticks(np.arange(len(names)), names, parse_math=False)
-    ax.axvline(0, color="black", lw=0.8)
-    ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%".replace("-", "−"))
-    ax.grid(axis="y", visible=False)
     return ax

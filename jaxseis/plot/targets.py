@@ -6,10 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from jaxseis._checks import instance
 from jaxseis.errors import InputError
-from jaxseis.plot.axes import COLOURS, legend, plain_log_ticks, prepared
+from jaxseis.plot.axes import COLOURS, legend, plain_log_ticks, prepared, require_shape
 from jaxseis.records import Flatfile, RecordSet, spectrum
-from jaxseis.spectra import TargetSpectrum
+from jaxseis.spectra import ExtremeSpectra, TargetSpectrum
 
 _BAND = 1.96
 
@@ -18,7 +19,7 @@ def target_spectrum(
     target: TargetSpectrum, ax: Axes | None = None, *, band: bool = False, **line: Any
 ) -> Axes:
     """A target's median on logarithmic axes, with its 95% `band` if asked. Other keywords style the line."""
-    if target.median.ndim > 1:
+    if instance("target", target, TargetSpectrum).median.ndim > 1:
         raise InputError(f"must be one spectrum, got shape {target.median.shape}.", argument="target")
     ax = prepared(ax, "Period (s)", "Sa (g)")
     _median_and_band(ax, target.periods, target.ln_median, target.sigma if band else None, line)
@@ -39,6 +40,21 @@ def selected_records(records: RecordSet | Flatfile, target: TargetSpectrum, ax: 
     return ax
 
 
+def extreme_spectra(
+    periods: ArrayLike, spectra: ExtremeSpectra, ax: Axes | None = None, *, variable: str = "ε"
+) -> Axes:
+    """The mean spectra of the records with the highest and the lowest `variable`, beside that of all."""
+    shape = instance("spectra", spectra, ExtremeSpectra).overall.shape
+    require_shape(
+        "spectra", shape, np.shape(periods), f"have one value at each of {np.size(periods)} periods"
+    )
+    ax = prepared(ax, "Period (s)", "Sa (g)")
+    _median_and_band(ax, periods, np.log(spectra.highest), None, {"label": f"Highest {variable}"})
+    _median_and_band(ax, periods, np.log(spectra.lowest), None, {"label": f"Lowest {variable}"})
+    _median_and_band(ax, periods, np.log(spectra.overall), None, {"label": "All", "color": "0.4", "ls": "--"})
+    return ax
+
+
 def correlation_contours(periods: ArrayLike, matrix: ArrayLike, ax: Axes | None = None) -> Axes:
     """Labelled contours of the correlation between periods. Period 0 is left out."""
     periods, matrix = np.asarray(periods), np.asarray(matrix)
@@ -50,7 +66,7 @@ def correlation_contours(periods: ArrayLike, matrix: ArrayLike, ax: Axes | None 
     ax = prepared(ax, "T* (s)", "T (s)")
     periods, matrix = periods[periods > 0], matrix[np.ix_(periods > 0, periods > 0)]
     levels = np.append(np.arange(-8, 9, 2) / 10, 0.9)
-    lines = ax.contour(periods, periods, matrix, levels, cmap="viridis", vmin=-0.7, vmax=1.1, linewidths=1.2)
+    lines = ax.contour(periods, periods, matrix, levels, colors=COLOURS[0], linewidths=1.2)
     ax.set(xscale="log", yscale="log", aspect="equal")
     ax.clabel(lines, fmt="%.1f", fontsize="small")
     plain_log_ticks(ax.xaxis)

@@ -1,4 +1,4 @@
-"""What every figure promises, and the numbers in those of hazard and structures."""
+"""What every figure promises, and the numbers that they show."""
 
 import inspect
 
@@ -10,6 +10,8 @@ from numpy.testing import assert_allclose
 
 import jaxseis as js
 from jaxseis.plot.axes import COLOURS
+from tests.manual import gallery
+from tests.manual.gallery import FIGURES
 
 LEVELS, RATES = [0.1, 1.0], np.array([[1e-2, 1e-4], [2e-2, 3e-4], [4e-2, 9e-4]])
 MOTION = js.Lognormal(np.log([0.4, 0.1]), 0.5)
@@ -29,6 +31,57 @@ def test_axes_are_optional_and_returned(name):
     signature = inspect.signature(getattr(js.plot, name))
     assert signature.parameters["ax"].default is None
     assert signature.return_annotation is plt.Axes
+
+
+@pytest.mark.parametrize("name", js.plot.__all__)
+def test_each_figure_draws_on_its_axes_with_labels(name, ax):
+    assert name in FIGURES, "Add the new figure to tests/manual/gallery.py."
+    assert FIGURES[name](ax) is ax
+    ax.figure.draw_without_rendering()
+    assert ax.has_data() and ax.get_xlabel() and np.isfinite([ax.get_xlim(), ax.get_ylim()]).all()
+    assert ax.get_ylabel() or all(label.get_text()[0].isalpha() for label in ax.get_yticklabels())
+
+
+def test_a_keyword_overrides_the_style_under_either_alias(ax):
+    js.plot.demand_model(gallery.power_law(), ax, levels=[0.5, 1.0], linewidth=4, c="red")
+    median, low, high = ax.lines
+    assert (median.get_linewidth(), median.get_color(), high.get_color()) == (4, "red", "red")
+    assert_allclose(
+        [line.get_xdata()[1] for line in (low, median, high)], 0.02 * np.exp([-0.4, 0, 0.4]), 3e-3
+    )
+
+
+def test_stripes_count_their_collapses(ax):
+    counts = np.isinf(gallery.DRIFTS).sum(axis=1)
+    assert [int(text.get_text()) for text in FIGURES["stripes"](ax).texts] == counts[counts > 0].tolist()
+
+
+def test_a_stripes_line_is_the_regression_of_its_survivors(ax):
+    x, y = labelled(FIGURES["vector_stripe"](ax))["Regression"].get_data()
+    stood = np.isfinite(gallery.DRIFTS[3])
+    line = np.polyfit(gallery.EPSILONS[stood], np.log(gallery.DRIFTS[3, stood]), 1)
+    assert_allclose(np.log(y), np.polyval(line, x))
+
+
+def test_censored_capacities_are_counted_as_kaplan_and_meier_do(ax):
+    data = js.collapse.Capacities([3.0, 1.0, 2.0, 4.0], censored=[False, False, True, True])
+    js.plot.fitted_fragility(js.collapse.Fragility(1.0, 0.4, 0.01 * np.eye(2)), data, ax)
+    assert_allclose(labelled(ax)["Observed"].get_xydata(), [[1, 1 / 8], [3, (1 / 4 + 5 / 8) / 2]])
+
+
+def test_an_estimate_that_does_not_exist_has_no_bar(ax):
+    FIGURES["design_check"](ax)
+    assert [bar.get_width() for bar in ax.containers[0]] == [0.025, 0, 0.02]
+    assert [text.get_text() for text in ax.texts[:3]] == ["0.025", "none", "0.02"]
+
+
+def test_a_bootstrap_leaves_out_its_invalid_replicates(ax):
+    assert sum(bar.get_height() for bar in FIGURES["rate_bootstrap"](ax).patches) == 480
+
+
+def test_a_disaggregation_names_its_distance(ax):
+    js.plot.disaggregation(gallery.bins(distance_kind="r_jb"), ax)
+    assert ax.get_xlabel() == "Joyner-Boore distance (km)"
 
 
 def test_without_axes_a_figure_is_made_with_units_and_the_palette():
