@@ -97,8 +97,9 @@ def require(
 
     arrays = lax.stop_gradient((value, *others))
     passed = jnp.all(holds(*arrays))
-    if os.environ.get("EQX_ON_ERROR", "raise") != "raise":
-        return eqx.error_if(value, ~passed, f"{name} must {must}. {remedy}")
+    on_error: Any = os.environ.get("EQX_ON_ERROR", "raise")
+    if on_error != "raise":
+        return eqx.error_if(value, ~passed, f"{name} must {must}. {remedy}", on_error=on_error)
 
     # eqx.error_if takes a fixed message, and this one has to show the value.
     def on_host(passed: Array, *arrays: Array) -> np.ndarray:

@@ -25,7 +25,7 @@ def use_devices(devices: Mesh | Sequence[Any] | None = None) -> Iterator[None]:
     """Within this block, and in this thread, share the heavy computations among some devices.
 
     Hazard is split over its sites or its ruptures. Spectra, IDA and the search for collapse are split over
-    the records. Gradients are split likewise. Arguments and results stay ordinary arrays, and the answers
+    the records. Gradients are split likewise. Every argument and result is a whole array, and the answers
     are those of one device. After `jax.distributed.initialize`, every process must make the same calls with
     the same values, and each gets the whole result.
 
@@ -130,6 +130,7 @@ def sum_of_parts(function: Callable[[Any], Array], items: Any) -> Array:
     mesh = _mesh.value
     if mesh is None:
         return function(items)
+    items = _whole(items, mesh)  # in reverse mode, this gathers their gradients
     with one_device():
         return _whole(_on_each(lambda part, _: function(part)[None], mesh)(items, ()).sum(0), mesh)
 
@@ -137,7 +138,7 @@ def sum_of_parts(function: Callable[[Any], Array], items: Any) -> Array:
 def in_parts(function: Callable[[Any], Array], items: Any) -> Array:
     """Within a core, `function(items)`, with the compiler dividing the first axis of its arrays."""
     mesh = _mesh.value
-    items = lax.with_sharding_constraint(items, NamedSharding(mesh, PartitionSpec(_AXIS)))
+    items = lax.with_sharding_constraint(_whole(items, mesh), NamedSharding(mesh, PartitionSpec(_AXIS)))
     with one_device():
         return _whole(function(items), mesh)
 

@@ -7,6 +7,8 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxseis import _elementary
+
 
 def root(x: ArrayLike) -> Array:
     """√max(x, 0), with a zero gradient at and below zero. NaN stays NaN."""
@@ -43,7 +45,7 @@ def ramp(x: ArrayLike) -> Array:
 
 def sin_degrees(x: ArrayLike) -> Array:
     """Sine of an angle in degrees."""
-    return jnp.sin(jnp.radians(x))
+    return _elementary.sin_degrees(jnp.asarray(x, dtype=jnp.result_type(x, 0.0)))
 
 
 def cos_degrees(x: ArrayLike) -> Array:

@@ -1,6 +1,7 @@
 """What all ground-motion models share: checks, estimates, and interpolation in period."""
 
 import abc
+import math
 from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any, ClassVar
@@ -9,7 +10,7 @@ import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
 from jaxseis._checks import Numbers, as_array, choice, concrete, core, instance, require, warn
 from jaxseis._numerics import root
@@ -17,6 +18,9 @@ from jaxseis.errors import InputError, RangeWarning
 from jaxseis.gmm.table import PGA, PGV, Table, load_table
 from jaxseis.scenario import Scenario, is_normal, is_reverse, require_estimable_width
 from jaxseis.stats import Lognormal
+
+MANY_SCENARIOS = 3000
+"""From this many scenarios on, a saving in run time is worth a longer compilation."""
 
 Row = SimpleNamespace
 """One row of a coefficient table, by column name, with its `period`."""
@@ -168,7 +172,8 @@ class AbstractGroundMotionModel(eqx.Module):
         return self._row(self._table.pga_row)
 
     def _row(self, index: Array | int) -> Row:
-        columns = self.coefficients | {"period": jnp.asarray(self._table.periods)}
+        # A copy, because JAX remembers the precision in which it last saw a NumPy array.
+        columns = self.coefficients | {"period": jnp.asarray(self.table_periods)}
         return Row(**{name: column[index] for name, column in columns.items()})
 
 
@@ -189,6 +194,7 @@ def _with_defaults(model: AbstractGroundMotionModel, scenario: Scenario) -> Scen
     return Scenario(**basin | scenario.with_estimates().known)
 
 
+@core
 def _predict(model: AbstractGroundMotionModel, scenario: Scenario, rows: Array) -> Lognormal:
     """The motion at each of `rows`, with the row axis first."""
     known = _with_defaults(model, scenario).known
@@ -206,12 +212,30 @@ def _spectral_acceleration(model: AbstractGroundMotionModel, scenario: Scenario,
     rows, weight = model._table.bracket(periods.ravel())
     weight = weight.reshape(-1, *[1] * len(scenario.shape))
 
-    def blend(both: Array) -> Array:
-        lower, upper = jnp.split(both, 2)
-        return jnp.moveaxis(lower + weight * (upper - lower), 0, -1).reshape(scenario.shape + periods.shape)
+    def blend(lower: Array, upper: Array) -> Array:
+        return lower + weight * (upper - lower)
 
-    motion = jax.tree.map(blend, _predict(model, scenario, rows.ravel()))
+    @jax.checkpoint
+    def with_upper(lower: Lognormal) -> Lognormal:
+        return jax.tree.map(blend, lower, _predict(model, scenario, rows[1]))
+
+    if math.prod(scenario.shape) < MANY_SCENARIOS:
+        motion = jax.tree.map(lambda x: blend(*jnp.split(x, 2)), _predict(model, scenario, rows.ravel()))
+    else:  # at the table's own periods, the upper rows can be skipped
+        motion = lax.cond(
+            _has_effect(weight) > 0, with_upper, lambda x: x, _predict(model, scenario, rows[0])
+        )
+    motion = jax.tree.map(lambda x: jnp.moveaxis(x, 0, -1).reshape(scenario.shape + periods.shape), motion)
     return _for_component(model, motion, periods)
+
+
+@jax.custom_jvp
+def _has_effect(weight: Array) -> Array:
+    """1 if any weight is not zero, or if the weights are being differentiated, and otherwise 0."""
+    return jnp.any(weight != 0).astype(float)
+
+
+_has_effect.defjvp(lambda primals, tangents: (jnp.ones(()), jnp.zeros(())))
 
 
 @core

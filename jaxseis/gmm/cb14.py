@@ -6,6 +6,7 @@ from typing import ClassVar
 import jax.numpy as jnp
 from jax import Array
 
+from jaxseis._elementary import log
 from jaxseis._numerics import cos_degrees, hinge, ramp, ratio, root
 from jaxseis.gmm.base import AbstractGroundMotionModel, Inputs, Row
 from jaxseis.gmm.terms import by_mechanism, deep_basin, soil_nonlinearity, with_pga_floor
@@ -68,7 +69,7 @@ class CB14(AbstractGroundMotionModel):
     def _source_and_path(self, c: Row, s: Inputs) -> Array:
         m = s.magnitude
         magnitude = c.c0 + c.c1 * m + c.c2 * hinge(m - 4.5) + c.c3 * hinge(m - 5.5) + c.c4 * hinge(m - 6.5)
-        spreading = (c.c5 + c.c6 * m) * 0.5 * jnp.log(s.r_rup**2 + c.c7**2)
+        spreading = (c.c5 + c.c6 * m) * 0.5 * log(s.r_rup**2 + c.c7**2)
         mechanism = by_mechanism(s.rake, 0.0, c.c8, c.c9) * ramp(m - 4.5)
         depth = jnp.clip(s.z_hyp - 7, 0, 13) * (c.c17 + (c.c18 - c.c17) * ramp(m - 5.5))
         dip = c.c19 * s.dip * ramp(5.5 - m)
@@ -77,7 +78,7 @@ class CB14(AbstractGroundMotionModel):
         return magnitude + spreading + mechanism + _hanging_wall(c, s) + depth + dip + attenuation
 
     def _site(self, c: Row, vs30: Array, z2p5: Array, rock: Array) -> Array:
-        ln_velocity = jnp.log(vs30 / c.k1)
+        ln_velocity = log(vs30 / c.k1)
         shallow = c.c11 * ln_velocity + c.k2 * soil_nonlinearity(rock, vs30 / c.k1, 1.88, 1.18)[0]
         basin = c.c14 * jnp.minimum(z2p5 - 1, 0) + c.c16 * c.k3 * deep_basin(z2p5)
         if self.region == "japan":

@@ -7,6 +7,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxseis._elementary import log
 from jaxseis._numerics import hinge, ramp
 from jaxseis.scenario import is_normal, is_reverse
 
@@ -23,10 +24,10 @@ def soil_nonlinearity(rock: Array, velocity: Array, c: Array | float, n: float) 
     Returns:
         The log amplification, and its derivative with respect to ln `rock`.
     """
-    ln_velocity = jnp.log(velocity)
+    ln_velocity = log(velocity)
     soft = ln_velocity < 0
     softened = rock + c * jnp.exp(n * jnp.where(soft, ln_velocity, 0.0))
-    amplification = jnp.where(soft, jnp.log(softened / (rock + c)), n * ln_velocity)
+    amplification = jnp.where(soft, log(softened / (rock + c)), n * ln_velocity)
     return amplification, jnp.where(soft, rock / softened - rock / (rock + c), 0.0)
 
 

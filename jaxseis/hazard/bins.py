@@ -108,7 +108,7 @@ class BinnedDisaggregation(eqx.Module):
     @property
     def mean_epsilon(self) -> Array:
         """The weighted mean of `bin_epsilon`. `given` and `epsilon_kind` say which of the means it is."""
-        return self.shares.sum((-3, -2)) @ self.bin_epsilon
+        return jnp.matmul(self.shares.sum((-3, -2)), self.bin_epsilon, precision="highest")
 
     def to_occurrence(self, higher: "BinnedDisaggregation | None" = None) -> "BinnedDisaggregation":
         """Convert shares given exceedance to shares given occurrence.

@@ -191,7 +191,7 @@ class AreaSource(AbstractDistributedSource):
     def __init__(self, *, polygon: Numbers, seismicity: Seismicity, name: str | None = None) -> None:
         self.polygon = checked_points("polygon", polygon, at_least=3)
         if (corners := concrete(self.polygon)) is not None:
-            _check_outline(((corners.astype(float) - corners[0] + 180) % 360 - 180) @ np.array([1, 1j]))
+            _check_outline(np.dot((corners.astype(float) - corners[0] + 180) % 360 - 180, [1, 1j]))
         self.seismicity, self.name = instance("seismicity", seismicity, Seismicity), name
 
     def _outline(self) -> Array:

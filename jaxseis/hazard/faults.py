@@ -234,7 +234,7 @@ def _checked_trace(trace: Numbers) -> Array:
     if (points := concrete(trace)) is not None:
         steps = (np.diff(points, axis=0) + 180) % 360 - 180
         steps[:, 0] *= np.cos(np.radians(points[:, 1].mean()))
-        if (stalled := np.flatnonzero(steps @ steps.sum(0) <= 0)).size:
+        if (stalled := np.flatnonzero(np.dot(steps, steps.sum(0)) <= 0)).size:
             raise InputError(
                 f"must run from one end of the fault to the other, but point {stalled[0] + 1} repeats "
                 "the one before it or turns back. Remove it, or split the fault in two.",

@@ -9,16 +9,18 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxseis._checks import core, instance, require
+from jaxseis._devices import device_count, in_parts, one_device, ordinary, sum_of_parts
+from jaxseis._tuning import is_wide
 from jaxseis.errors import InputError
-from jaxseis.gmm.base import check_models
+from jaxseis.gmm.base import MANY_SCENARIOS, AbstractGroundMotionModel, check_models
 from jaxseis.hazard.ruptures import Ruptures
 from jaxseis.hazard.truncation import Truncation
-from jaxseis.predictors import Predictor
+from jaxseis.predictors import PGA, PGV, Predictor, Sa
 from jaxseis.scenario import Scenario
 from jaxseis.stats import Lognormal, normal
 
-_BLOCK = 2048
-"""Ruptures in a block. Its moments stay in cache, and memory stays flat in reverse mode too."""
+_LARGE = 2**15
+"""From this many pairs of site and rupture on, an integral is worth more devices and a longer compilation."""
 
 Branches = tuple[tuple[Array | float, Predictor, Ruptures], ...]
 """The weight, predictor and ruptures of each branch of a logic tree."""
@@ -57,7 +59,7 @@ def finite(result: Array, hint: str = "") -> Array:
     """Return a result of the integral, unless the predictor spoilt it."""
     return require(
         "the hazard",
-        result,
+        ordinary(result),
         lambda x: abs(x) < math.inf,
         must="be finite",
         remedy=f"{hint}Check that the predictor gives no NaN and no negative sigma for any rupture.",
@@ -66,7 +68,12 @@ def finite(result: Array, hint: str = "") -> Array:
 
 def moments(predictor: Predictor, rate: Array, scenario: Scenario, shape: tuple[int, ...]) -> Moments:
     """Call a predictor on ruptures of a given shape."""
-    motion = predictor(jax.tree.map(lambda x: jnp.broadcast_to(x, shape), scenario))
+    if isinstance(predictor, Sa | PGA | PGV) and isinstance(predictor.gmm, AbstractGroundMotionModel):
+        # These broadcast for themselves, so a term in the site alone is computed once.
+        scenario = eqx.tree_at(lambda s: s.magnitude, scenario, jnp.broadcast_to(scenario.magnitude, shape))
+    else:
+        scenario = jax.tree.map(lambda x: jnp.broadcast_to(x, shape), scenario)
+    motion = predictor(scenario)
     if not isinstance(motion, Lognormal):
         raise InputError(f"must return a Lognormal, got {type(motion).__name__}.", argument="predictor")
     full = motion.shape or shape
@@ -79,10 +86,10 @@ def moments(predictor: Predictor, rate: Array, scenario: Scenario, shape: tuple[
     def ruptures_last(x: Array) -> Array:
         return jnp.moveaxis(jnp.broadcast_to(x, full), len(shape) - 1, -1)
 
-    precision = jnp.where(motion.sigma < 0, jnp.nan, normal.precision(motion.sigma))
-    ln_median = ruptures_last(motion.ln_median)
+    ln_median, sigma = ruptures_last(motion.ln_median), ruptures_last(motion.sigma)
+    precision = jnp.where(sigma < 0, jnp.nan, normal.precision(sigma))
     rate = jnp.broadcast_to(along_ruptures(rate, shape, len(full)), ln_median.shape)
-    return Moments(rate, ln_median, ruptures_last(precision))
+    return Moments(rate, ln_median, precision)
 
 
 def result_shape(predictor: Predictor, ruptures: Ruptures) -> tuple[int, ...]:
@@ -105,7 +112,26 @@ def exceedance_rates(
 ) -> Array:
     """Σ rate · P(exceeding), as `[site..., period..., level]`. The levels broadcast to that shape."""
     *sites, count = ruptures.shape
-    blocks = -(-count // _BLOCK)
+    if device_count() == 1 or math.prod(ruptures.shape) < _LARGE:
+        with one_device():
+            return _in_blocks(predictor, ruptures, levels, truncation)
+    if not sites or sites[0] < count:
+        return _in_blocks(predictor, ruptures, levels, truncation)
+    by_site, shared = eqx.partition(ruptures, lambda x: x.ndim == len(sites) + 1 and len(x) == sites[0])
+    return in_parts(
+        lambda part: _in_blocks(predictor, eqx.combine(part, shared), levels, truncation), by_site
+    )
+
+
+def _block_size(sites: int, count: int) -> int:
+    """Ruptures in a block. Its moments stay in a CPU's cache, and memory stays flat in reverse mode too."""
+    pairs = 2**18 if is_wide() else 4096 if sites * count >= _LARGE else MANY_SCENARIOS - 1
+    return max(pairs // sites, 32)
+
+
+def _in_blocks(predictor: Predictor, ruptures: Ruptures, levels: Array, truncation: Truncation) -> Array:
+    *sites, count = ruptures.shape
+    blocks = -(-count // (_block_size(math.prod(sites), count) * device_count())) * device_count()
     size = -(-count // blocks)
     ln_levels = jnp.moveaxis(jnp.log(levels), -1, 0)
 
@@ -117,15 +143,22 @@ def exceedance_rates(
     varying, fixed = eqx.partition(ruptures.scenario, lambda column: column.shape[-1:] == (count,))
 
     @jax.checkpoint
-    def block_rates(block: tuple[Array, Scenario]) -> Array:
-        terms = moments(predictor, block[0], eqx.combine(block[1], fixed), (*sites, size))
+    def block_rates(rate: Array, scenario: Scenario) -> Array:
+        terms = moments(predictor, rate, eqx.combine(scenario, fixed), (*sites, size))
 
         @jax.checkpoint
         def at_level(ln_level: Array) -> Array:
-            return jnp.sum(terms.rate * truncation.exceedance(terms.epsilon(ln_level)), axis=-1)
+            chance = truncation.exceedance(terms.epsilon(ln_level))
+            if rate.ndim == 1:  # a product is quicker than a sum
+                return jnp.matmul(chance, rate, precision="highest")
+            return jnp.sum(chance * terms.rate, axis=-1)
 
         # Without this loop between the two stages, XLA would compute the model again for every level.
         return lax.map(at_level, ln_levels)
 
+    def total(table: tuple[Array, Scenario]) -> Array:
+        zero = jnp.zeros_like(jax.eval_shape(block_rates, *jax.tree.map(lambda x: x[0], table)))
+        return lax.scan(lambda rates, block: (rates + block_rates(*block), None), zero, table)[0]
+
     table = split(ruptures.rate, "constant"), jax.tree.map(lambda column: split(column, "edge"), varying)
-    return jnp.moveaxis(lax.map(block_rates, table).sum(0), 0, -1)
+    return jnp.moveaxis(sum_of_parts(total, table), 0, -1)

@@ -38,5 +38,5 @@ def normal_rule(dimensions: int) -> tuple[np.ndarray, np.ndarray]:
     from scipy.stats import norm, qmc  # slow to import, and seldom needed
 
     half = norm.ppf(qmc.Sobol(dimensions, rng=0).random_base2(max(8, dimensions.bit_length() + 1)))
-    half = np.linalg.solve(np.linalg.cholesky(half.T @ half / len(half)), half.T).T
+    half = np.linalg.solve(np.linalg.cholesky(np.dot(half.T, half) / len(half)), half.T).T
     return np.vstack([half, -half]), np.full(2 * len(half), 0.5 / len(half))

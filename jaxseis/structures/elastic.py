@@ -205,10 +205,9 @@ def _response_at(ground: Ground, periods: Array, damping: Array, peaks: _Peak) -
             return lax.cond(needed, lambda: lax.scan(advance, state, loads)[0], lambda: state), None
 
         samples = jnp.pad(acceleration, (0, (1 - len(acceleration)) % _CHUNK))
-        chunks = tuple(
-            x.reshape(-1, _CHUNK) for x in (jnp.arange(len(samples) - 1), samples[:-1], samples[1:])
-        )
-        state, _ = lax.scan(chunk, (jnp.zeros_like(phase),) * 2, chunks)
+        loads = jnp.arange(len(samples) - 1), samples[:-1], samples[1:]
+        chunks = jax.tree.map(lambda x: x.reshape(-1, _CHUNK), loads)
+        state, _ = lax.scan(chunk, (jnp.zeros_like(phase), jnp.zeros_like(phase)), chunks)
         before, after = acceleration[sample], acceleration[jnp.minimum(sample + 1, length)]
         forced, _ = Step.through(phase * peak.fraction, damping)(
             state, before, before + (after - before) * peak.fraction

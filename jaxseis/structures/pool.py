@@ -142,11 +142,12 @@ def brackets(runs: Runs, first: Array, gap: Array, settings: Array) -> tuple[Arr
         turn = jnp.where(over, pool.turn.max() + jnp.cumsum(over, dtype=jnp.int32), pool.turn)
         return _Pool(turn, over, ladder, jnp.where(decided, 0, steps), motion, found)
 
-    turn, blank = np.arange(size, dtype=np.int32), np.zeros((width, size), rung.dtype)
+    turn: Any = np.arange(size, dtype=np.int32)
+    blank: Any = np.zeros((width, size), rung.dtype)
     spring = jax.tree.map(lambda x: x[0], pairs.stepper.spring)
     motion = jax.tree.map(lambda _: blank, _Motion(spring.at_rest(blank), blank, blank))
     nothing = jnp.full((count, 2), jnp.inf, rung.dtype)
-    start = _Pool(turn, turn >= 0, Ladder(*blank[:3], turn < 0), 0 * turn, motion, nothing)  # type: ignore[arg-type, call-arg]
+    start = _Pool(turn, turn >= 0, Ladder(blank[0], blank[0], blank[0], turn < 0), 0 * turn, motion, nothing)
     found = lax.while_loop(lambda pool: jnp.any(pool.turn < waiting), advance, start).found
     return found[:, 0].reshape(first.shape), found[:, 1].reshape(first.shape)
 
