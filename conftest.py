@@ -1,6 +1,13 @@
-"""Set-up shared by the tests and by the examples in docstrings and docs."""
+"""Set-up shared by the tests and by the examples in docstrings and docs.
 
+The tests spend their time tracing and compiling, so most of this file makes those cheaper.
+"""
+
+import gc
 import os
+import shutil
+import tempfile
+from pathlib import Path
 
 import jax
 import jax.numpy as jnp
@@ -9,7 +16,6 @@ import pytest
 
 import jaxseis as js
 
-# Tests spend their time compiling, and these settings halve it.
 os.environ.setdefault(
     "XLA_FLAGS",
     "--xla_backend_optimization_level=1 --xla_cpu_use_fusion_emitters=false "
@@ -17,6 +23,30 @@ os.environ.setdefault(
 )
 jax.config.update("jax_enable_x64", True)
 matplotlib.use("agg")
+gc.freeze()
+gc.set_threshold(100_000, 20, 100)
+
+_MAPS = Path("/proc/self/maps")
+_MOST_MAPS = 35_000
+"""Linux allows a process 65,530 memory maps, and each compiled program takes some."""
+
+_SLOW_FIRST = ("tests/manual", "tests/study", "tests/speed", "tests/", "docs/", "README.md", "")
+
+
+def pytest_configure(config):
+    """One compilation cache for the run: the workers and the commands that they start inherit it."""
+    settings = {"jax_persistent_cache_min_compile_time_secs": 0, "jax_traceback_in_locations_limit": 0}
+    if "JAX_COMPILATION_CACHE_DIR" not in os.environ:
+        folder = settings["jax_compilation_cache_dir"] = tempfile.mkdtemp(prefix="jaxseis-tests-")
+        config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
+    for name, value in settings.items():
+        os.environ[name.upper()] = str(value)
+        jax.config.update(name, value)
+
+
+def pytest_collection_modifyitems(items):
+    """The short files go last, so that the workers finish together."""
+    items.sort(key=lambda item: [item.nodeid.startswith(start) for start in _SLOW_FIRST].index(True))
 
 
 @pytest.fixture(autouse=True)
@@ -31,8 +61,9 @@ def precision(request):
         yield lambda double, single: double if request.param == "float64" else single
 
 
-@pytest.fixture(scope="module", autouse=True)
+@pytest.fixture(autouse=True)
 def _release_compiled_code():
-    """Thousands of live executables would exhaust the process's memory maps."""
     yield
-    jax.clear_caches()
+    if _MAPS.exists() and _MAPS.read_bytes().count(b"\n") > _MOST_MAPS:
+        jax.clear_caches()
+        gc.collect()

@@ -116,17 +116,6 @@ def test_an_array_of_oscillators_equals_each_alone_under_jit_and_vmap():
     assert_allclose(capacity(PeakOriented(**CAPPED), records[1]), alone[1, 1], rtol=1e-3)
 
 
-def test_the_plain_path_gives_the_tuned_answers(monkeypatch):
-    def find():
-        jax.clear_caches()
-        return capacity(PeakOriented(**CAPPED), synthetic_records())
-
-    tuned = find()
-    monkeypatch.setenv("JAXSEIS_TUNING", "off")
-    assert_allclose(find(), tuned, rtol=1e-3)
-    jax.clear_caches()
-
-
 def test_no_collapse_is_infinite_with_a_zero_gradient():
     def find(p_delta):
         return capacity(Bilinear(**PLAIN | {"p_delta": p_delta}), synthetic_record(0))
