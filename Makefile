@@ -9,7 +9,7 @@ example: .venv/installed
 	$(BIN)/jaxseis assess --out results
 
 test: .venv/group-test
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/group-lint
 	$(BIN)/ruff check .
@@ -28,12 +28,12 @@ notebooks: .venv/group-test
 api: .venv/group-test
 	$(BIN)/python -m tests.manual.public_api
 
-# OpenSeesPy needs the system's BLAS and LAPACK: libblas3 and liblapack3 on Debian.
-bench: .venv/group-bench
-	$(BIN)/python benchmarks/oscillator_step.py
+# Choose some with ONLY="spectra step". They need a C compiler, and on Debian libblas3 and liblapack3.
+bench: .venv/installed .venv-peers/installed
+	PEERS_PYTHON=.venv-peers/bin/python $(BIN)/python -m benchmarks.speed $(ONLY)
 
 clean:
-	rm -rf .venv build dist site .*_cache
+	rm -rf .venv .venv-peers build dist site .*_cache
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("jaxseis needs Python 3.11 or later.")'
@@ -44,4 +44,11 @@ clean:
 
 .venv/group-%: .venv/installed
 	$(INSTALL) --group $*
+	touch $@
+
+.venv-peers/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet "pip>=25.1"
+	.venv-peers/bin/python -m pip install --quiet --group peers
+	.venv-peers/bin/python -m pip install --quiet --no-deps --group bare-peers
 	touch $@

@@ -1,0 +1,25 @@
+"""Four libraries for response spectra."""
+
+import eqsig
+import gmspy
+import numpy as np
+import pyrotd
+import sdof
+
+from benchmarks.speed.timing import Timing, timed
+
+
+def spectra(series: list[np.ndarray], dts: np.ndarray, periods: np.ndarray) -> dict[str, Timing]:
+    pyrotd.processes = 1
+    stiffness = (2 * np.pi / periods) ** 2
+    routes = {
+        "sdof": lambda a, dt: sdof.spectrum(a, dt, 0.05, periods, threads=1)[0][1] * stiffness,
+        "gmspy": lambda a, dt: gmspy.elas_resp_spec(dt, a, periods)[:, 0],
+        "pyrotd": lambda a, dt: pyrotd.calc_spec_accels(dt, a, 1 / periods).spec_accel,
+        "eqsig": lambda a, dt: eqsig.sdof.pseudo_response_spectra(a, dt, periods, 0.05)[2],
+    }
+    repeats = {"sdof": 5, "gmspy": 5, "pyrotd": 1, "eqsig": 1}
+    return {
+        name: timed(lambda route=route: np.array(list(map(route, series, dts))), repeats[name])
+        for name, route in routes.items()
+    }
