@@ -5,6 +5,7 @@ import math
 from jaxseis import ppe
 from jaxseis.errors import InputError
 from jaxseis.hazard.truncation import Truncation
+from jaxseis.predictors import Sa
 from jaxseis.study import earthquakes, model
 from jaxseis.study.keys import Tables, at_key
 from jaxseis.study.uncertainty import uncertain_inputs
@@ -41,6 +42,8 @@ def check_parts(tables: Tables) -> None:
         raise InputError(f"records.{options[0]} is for your own files. Give records.table or records.files.")
     if "results" in tables and "oscillator" in tables:
         raise InputError("results does not go with oscillator: a study has one structure that collapses.")
+    if "indicator" in tables["collapse"] and ("oscillator" not in tables or imported):
+        raise InputError("collapse.indicator needs an oscillator, and sources in place of an imported curve.")
     if "results" in tables and not imported and "measure" not in tables["results"]:
         raise InputError(
             'results.measure is missing. Name the results\' intensity, as in measure = "Sa(1.0)".'
@@ -100,6 +103,12 @@ def _check_collapse(tables: Tables) -> None:
         raise InputError(
             "oscillator.p_delta must exceed oscillator.hardening, or a bilinear oscillator never collapses."
         )
+    if (indicator := tables["files"].indicator) is not None:
+        if tables["files"].records is not None and tables["files"].records.scenario is None:
+            raise InputError("collapse.indicator needs the records' earthquakes. Give them in records.table.")
+        with at_key("collapse.indicator"):
+            for branch in model.models(tables):
+                indicator.check(Sa(branch.gmm, tables["oscillator"]["period"]))
     multiples = tables["collapse"]["ratio_periods"]
     if len({1.0, *multiples}) <= len(multiples):
         raise InputError(f"collapse.ratio_periods must differ from 1 and from each other, got {multiples}.")

@@ -71,6 +71,7 @@ class CollapseRisk:
         rate_uncorrected: From `fragility` alone.
         rate_from_ratios: Corrected by spectral ratios instead. None if no ratio can be predicted.
         ratio_periods: The multiples of the period that it used.
+        rate_from_indicator: Corrected by `collapse.indicator` instead, if the study names one.
         interval: Of `rate`, from a bootstrap by earthquake.
         outside_epsilon: Share of `rate` from epsilons beyond the records' range.
         outside_magnitude: The same for magnitudes.
@@ -84,6 +85,7 @@ class CollapseRisk:
     rate_uncorrected: float
     rate_from_ratios: float | None
     ratio_periods: list[float]
+    rate_from_indicator: float | None
     interval: tuple[float, float]
     outside_epsilon: float
     outside_magnitude: float
@@ -139,6 +141,7 @@ def collapse_risk(tables: Tables, ruptures: hazard.Ruptures, found: Capacities) 
         rate_uncorrected=float(weights @ uncorrected),
         rate_from_ratios=from_ratios,
         ratio_periods=multiples,
+        rate_from_indicator=rate_from_indicator(tables, ruptures, found),
         interval=_interval(tables, ruptures, found, corrections),
         outside_epsilon=float(shares @ [part.epsilon for part in outside]),
         outside_magnitude=float(shares @ [part.magnitude for part in outside]),
@@ -230,6 +233,18 @@ def rate_from_ratios(
         for m in model.models(tables)
     ]
     return jnp.asarray(sum(weight * hazard.rate_at(margin, ruptures, 1.0) for weight, margin in margins))
+
+
+def rate_from_indicator(tables: Tables, ruptures: hazard.Ruptures, found: Capacities) -> float | None:
+    """The rate corrected by the study's indicator of spectral shape, if it names one."""
+    if (indicator := tables["files"].indicator) is None:
+        return None
+    period, rate = tables["oscillator"]["period"], 0.0
+    for _, weight, gmm in model.models(tables):
+        values = indicator(found.records, gmm, period)
+        capacity = collapse.IndicatorCapacity.fit(found.capacities, values, indicator)
+        rate += float(weight * risk.collapse_rate_from_ruptures(capacity, Sa(gmm, period), ruptures))
+    return rate
 
 
 def _corrected_fragility(

@@ -181,6 +181,7 @@ def _collapse(found: Capacities, collapse: CollapseRisk) -> Document:
         "rate_uncorrected": collapse.rate_uncorrected,
         "rate_from_ratios": collapse.rate_from_ratios,
         "ratio_periods": collapse.ratio_periods,
+        "rate_from_indicator": collapse.rate_from_indicator,
         "interval": {"lower": lower, "upper": upper, "confidence": CONFIDENCE},
         "probability_in_50_years": float(probability_from_rate(collapse.rate, 50)),
         "share_outside_records": {

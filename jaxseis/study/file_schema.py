@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from jaxseis.study.fitting.options import Options
-from jaxseis.study.section import FileName, Name, Positive, Section
+from jaxseis.study.section import FileName, IndicatorName, Name, Positive, Section
 
 Column = str | Annotated[int, Field(ge=0)]
 
@@ -74,5 +74,5 @@ class Results(Options):
     demand_units: str | None = None
     limit: Positive | None = None
     sheet: str | None = None
-    indicator: FileName | None = None
+    indicator: IndicatorName | None = None
     intensity_factor: Positive = 1.0

@@ -1,6 +1,7 @@
 """Reading the files that a study names."""
 
 import dataclasses
+from collections.abc import Callable
 from typing import Any
 
 import equinox as eqx
@@ -24,6 +25,7 @@ from jaxseis.study.fitting.options import Options
 from jaxseis.study.keys import Tables, at_key, without
 from jaxseis.study.schema import Study
 
+_INDICATORS: dict[str, Callable[[], Indicator]] = {"eta": Indicator, "extended": io.extended_indicator}
 _SOIL = ("vs30", "vs30_measured", "z1p0", "z2p5")
 
 
@@ -37,6 +39,7 @@ class Files:
         bins: Its disaggregations.
         records: The user's own, and None for a P695 set.
         results: With their `intensity_factor` applied.
+        indicator: That of `[results]` or of `[collapse]`.
     """
 
     sources: dict[int, list[hazard.AbstractSource]]
@@ -74,7 +77,8 @@ def loaded(study: Study) -> Tables:
             elif table["kind"] == "ruptures":
                 sources[index], tables["site"] = _rupture_table(table, tables["site"])
     with at_key("results"):
-        results, indicator = _results(tables["results"]) if "results" in tables else (None, None)
+        results = _results(tables["results"]) if "results" in tables else None
+    indicator = _indicator(tables)
     files = Files(sources, _curve(tables), _bins(tables), _own_records(tables["records"]), results, indicator)
     return tables | {"files": files}
 
@@ -142,7 +146,7 @@ def _own_records(table: Tables) -> RecordSet | None:
         return io.read_records(table["files"], **options)
 
 
-def _results(table: Tables) -> tuple[Data, Indicator | None]:
+def _results(table: Tables) -> Data:
     options = without(table, "file", "indicator", "intensity_factor", *Options.model_fields)
     data = read_for_fit(table["file"], table.get("variable"), **options)
     name = {StripeCounts: "levels", Capacities: "values"}.get(type(data), "intensity")
@@ -150,7 +154,16 @@ def _results(table: Tables) -> tuple[Data, Indicator | None]:
         data = eqx.tree_at(
             lambda x: getattr(x, name), data, replace_fn=lambda x: x * table["intensity_factor"]
         )
-    return data, io.read_indicator(table["indicator"]) if "indicator" in table else None
+    return data
+
+
+def _indicator(tables: Tables) -> Indicator | None:
+    section = "results" if "results" in tables else "collapse"
+    if (name := tables[section].get("indicator")) is None:
+        return None
+    with at_key(f"{section}.indicator"):
+        found = _INDICATORS[name]() if name in _INDICATORS else io.read_indicator(name)
+        return found.replace(ductility=tables.get("oscillator", {}).get("ductility", found.ductility))
 
 
 def read_for_fit(path: FilePath, variable: str | None, **options: Any) -> Data:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from jaxseis.study.file_schema import Curve, Disaggregation, Nrml, Records, Results, RuptureTable
-from jaxseis.study.section import Count, Name, Pairs, Positive, Section
+from jaxseis.study.section import Count, IndicatorName, Name, Pairs, Positive, Section
 from jaxseis.study.selection_schema import Selection
 
 FORMAT_VERSION = 1
@@ -185,6 +185,7 @@ class Collapse(Section):
     rung: float = 0.05
     tolerance: float = 0.002
     ratio_periods: list[Positive] = Field(default=[1.5, 2.0, 3.0], max_length=10)
+    indicator: IndicatorName | None = None
     replicates: int = Field(default=1000, ge=20, le=100_000)
     seed: int = Field(default=0, ge=0, lt=2**31)
 

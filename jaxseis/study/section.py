@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 from pydantic_core import PydanticCustomError
@@ -24,6 +24,8 @@ def _beside_the_study(name: str, info: ValidationInfo) -> str:
 
 FileName = Annotated[str, Field(min_length=1, max_length=4096), AfterValidator(_beside_the_study)]
 """A path, which the study file gives relative to its own folder."""
+
+IndicatorName = Literal["eta", "extended"] | FileName
 
 
 class Section(BaseModel):

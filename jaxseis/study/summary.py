@@ -35,8 +35,12 @@ def summary(results: Document) -> str:
                 "Collapse rate, from spectral ratios",
                 "not computed" if ratios is None else f"{ratios:.2e} a year",
             ),
-            ("Collapse rate, uncorrected", f"{collapse['rate_uncorrected']:.2e} a year"),
         ]
+        if collapse["rate_from_indicator"] is not None:
+            rows.append(
+                ("Collapse rate, from the indicator", f"{collapse['rate_from_indicator']:.2e} a year")
+            )
+        rows.append(("Collapse rate, uncorrected", f"{collapse['rate_uncorrected']:.2e} a year"))
     rows += summary_rows(results["fit"]) if results["fit"] else []
     for found in results["uncertainty"]:
         lower, upper, cause = found["lower"], found["upper"], found["inputs"][0]
