@@ -37,6 +37,7 @@ validation:
 nav:
   - index.md
   - concepts.md
+  - files.md
   - Commands:
       - study.md
       - results.md

@@ -12,14 +12,15 @@ from jaxseis.io import hazard_files
 from jaxseis.io.decoding import FilePath, as_path, is_json, load, naming, parse_json
 from jaxseis.io.grid import parse_grid
 from jaxseis.io.numerals import NUMBER, to_float
-from jaxseis.io.result_cells import INTENSITY, column_unit
+from jaxseis.io.result_cells import INTENSITY, column_unit, intensity_of_title, is_text
 from jaxseis.io.table import Column, Table, as_table
-from jaxseis.io.units import PERCENT, Unit, folded, key, split_unit, unit_option
+from jaxseis.io.units import PERCENT, Unit, folded, is_transformed, key, split_unit, unit_option
 
 _LEVEL = "|".join((*INTENSITY, "groundmotion|gm|acc(el(eration)?)?|x"))
 _KINDS = {
     "rate": r"(?!.*prob).*(rate|freq|lambda|λ).*|m?a[fr]e|maf|(per|1)y(ea)?r|nu",
-    "probability": r".*prob.*|a?poes?(\d.*|in.*)?|aep|ape|pe|p|p(e|exc[a-z]*)?(in)?\d+y(ea)?r?s?|pexc[a-z]*",
+    "probability": r".*prob.*|a?poes?(\d.*|in.*)?|aep|ape|pe|p|p(e|exc[a-z]*)?(in)?\d+y(ea)?r?s?|pexc[a-z]*"
+    r"|pe\d+|exceedance(in)?\d+y(ea)?r?s?",
     "return_period": r".*returnperiod.*|(rp|tr|mrp|arp)(y(ea)?rs?)?",
 }
 _SITE = "lon(gitude)?|lat(itude)?"
@@ -68,7 +69,8 @@ def read_hazard_curve(
         if table.matching("mag|magnitude|dist|eps|periods?|t") or any("~" in name for name in table.names):
             raise InputError(f"{path} holds a disaggregation or a spectrum, not a hazard curve.")
         if across := _level_names(table, measure):
-            return _from_row(hazard_files.site_row(table, site), across, kind, years, unit)
+            row, kind = _chosen_row(table, site, measure, kind)
+            return _from_row(row, across, kind, years, unit)
         _only_site(path, site)
         return _from_columns(_one_curve(table, measure), column, measure, kind, years, unit)
 
@@ -97,8 +99,7 @@ def _from_reply(
 def _one_curve(table: Table, measure: str | float | None) -> Table:
     """The rows of one measure's mean curve, if a long table lists several."""
     if (column := table.find("measure|imt")) is not None:
-        names = table.texts(column)
-        table = table.rows(np.array(names) == hazard_files.chosen_measure(names, measure, table.path))
+        table = hazard_files.rows_of_measure(table, column, measure)
     if (column := table.find("curve|stat")) is not None and "mean" in table.texts(column):
         table = table.rows(table.grid.cells[:, column] == "mean")
     return table
@@ -110,7 +111,8 @@ def _level_names(table: Table, measure: str | float | None) -> dict[int, float]:
         re.fullmatch(rf"(?:poe[-_ ]|(pg[av]|sa\(.*\))-)?({NUMBER})", folded(name)) for name in table.names
     )
     matches = {column: match for column, match in enumerate(found) if match}
-    if not matches or not table.matching(f"{_SITE}|poe\\d+"):
+    labelled = len(matches) == len(table.names) - 1 > 2 and 0 not in matches and is_text(table, 0)
+    if not matches or not (labelled or table.matching(f"{_SITE}|poe\\d+")):
         return {}
     if measures := [match[1].upper() for match in matches.values() if match[1]]:  # OpenQuake 2's PGA-0.1
         wanted = hazard_files.chosen_measure(measures, measure, table.path).lower()
@@ -129,6 +131,21 @@ def _level_names(table: Table, measure: str | float | None) -> dict[int, float]:
     return levels
 
 
+def _chosen_row(
+    table: Table, site: int | str, measure: str | float | None, kind: str | None
+) -> tuple[Table, str | None]:
+    """One row and the kind of its values. Its label may name a site, a measure or that kind."""
+    labels = table.texts(0) if is_text(table, 0) else [""]
+    if None not in map(hazard_files.period_of, labels):
+        table = hazard_files.rows_of_measure(table, 0, measure)
+    stated = next((name for name, pattern in _KINDS.items() if re.fullmatch(pattern, key(labels[0]))), None)
+    if stated and not table.matching(_SITE):
+        if len(table) > 1 or kind not in (None, stated):
+            raise InputError(f"{table.path} labels its rows by kind, so keep one, without the option kind.")
+        kind = stated
+    return hazard_files.site_row(table, site), kind
+
+
 def _from_row(
     row: Table, levels: dict[int, float], kind: str | None, years: float | None, unit: Unit | None
 ) -> HazardCurve:
@@ -140,6 +157,7 @@ def _from_row(
     kind = kind or ("rate" if "name" in row.keys else _assumed_kind(row, min(levels)))
     values = np.concatenate([_values(row, column, kind) for column in levels])
     years = hazard_files.investigation_time(row, years) if kind == "probability" else None
+    unit = column_unit(row, [0], unit, "units") if re.fullmatch(_LEVEL, row.keys[0]) else unit
     return _curve(np.array(list(levels.values())) * (unit.size if unit else 1.0), values, kind, years)
 
 
@@ -155,7 +173,9 @@ def _from_columns(
         raise InputError(f"{table.path} needs a column of levels and one of rates, in two rows or more.")
     level = _level_column(table, measure)
     values = _value_column(table, level, measure, kind) if column is None else table.index(column)
-    unit = column_unit(table, [level], unit, "units")
+    unit = column_unit(table, [level], unit, "units") or intensity_of_title(table)
+    if is_transformed(table.names[values]):
+        raise InputError(f"{table.path}: the column {table.label(values)} has a factor or a logarithm.")
     levels = table.numbers(level) * (unit.size if unit else 1.0)
     if unit is None and np.median(levels) > 10 and "pgv" not in f"{table.keys[level]} {measure}".lower():
         note = f"its levels name no unit, and at up to {levels.max():g} are implausible in g"

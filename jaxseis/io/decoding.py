@@ -119,6 +119,8 @@ def data_text(data: bytes, path: Path) -> str:
     check_limit(path, text.count("\n"), "rows")
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).replace("\u2212", "-").replace("\ufeff", "")
+    if text.startswith("```") and text.rstrip().endswith("\n```"):  # copied from Markdown with its fence
+        text = text[text.index("\n") : text.rindex("```")]
     if not text or text.isspace():
         raise InputError(f"{path} is empty.")
     return text
@@ -126,7 +128,8 @@ def data_text(data: bytes, path: Path) -> str:
 
 def is_json(data: bytes) -> bool:
     """Whether the content starts as a JSON object does, in any encoding."""
-    return data[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"{")
+    start = data[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    return bool(re.match(rb"\s*(?:(?:```|//)[^\r\n]*\s+)?\{", start))
 
 
 def parse_json(data: bytes, path: Path) -> Any:

@@ -43,14 +43,15 @@ def read_disaggregation(
     years: float | None = None,
     column: Column | None = None,
 ) -> BinnedDisaggregation:
-    """Shares of the hazard given exceedance, from OpenQuake's CSV, the USGS's CSV or JSON, or a plain table.
+    """Shares of the hazard given exceedance, from OpenQuake's CSV, the USGS's files, or a plain table.
 
     A plain table has a row for each bin, with its `magnitude`, `distance`, `contribution` and perhaps
     `epsilon`. The result's `rate` is that of the bins together. It differs from the one that was asked for,
     because these programs interpolate the level.
 
     Args:
-        path: The file. Of nshmp-haz's `data.csv` and `summary.txt`, either will do if both are there.
+        path: The file. The USGS's are a JSON reply, the web page's text report, or nshmp-haz's `data.csv`
+            and `summary.txt`, of which either will do if both are there.
         measure: Of a file with several: a name such as "PGA" or "SA(1.0)", or a period.
         return_period: Of a file with several levels: that of the wanted one, in years, within 5%.
         epsilon_kind: "motion" or "threshold". A plain table needs it. OpenQuake's bins hold the motion's
@@ -83,10 +84,7 @@ def _targets(
                 return _of_usgs(usgs_bins.from_reply(parse_json(data, path), path, measure), kind)
         text = "" if is_workbook(data) else data_text(data, path)
         if "aggregation of Seismic Hazard at One Period" in text[:500]:
-            raise InputError(
-                f"{path} is the text report of the USGS web page, whose columns of epsilon are not reliably "
-                "labelled. Save the JSON reply of the service instead."
-            )
+            return _of_usgs(usgs_bins.from_report(text, path, measure), kind)
         if re.search(r"(?m)^D(e|is)aggregation targets:", text[:2000]):
             return _targets(usgs_bins.bins_beside(path), measure, kind, years, column)
         grid = text_grid(text, path) if text else parse_grid(data, path)
@@ -110,8 +108,7 @@ def _from_rows(
     if None in (table.find(_AXES[0]), table.find(_AXES[1])):
         raise InputError(f"{table.path} is not a disaggregation by magnitude and distance. {table.listed()}")
     if "imt" in table.keys:
-        names = table.texts("imt")
-        table = table.rows(np.array(names) == hazard_files.chosen_measure(names, measure, table.path))
+        table = hazard_files.rows_of_measure(table, table.index("imt"), measure)
     elif named := hazard_files.settings(table).get("imt"):
         hazard_files.chosen_measure([named], measure, table.path)
     found = [table.index(column)] if column is not None else []

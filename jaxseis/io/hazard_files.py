@@ -87,6 +87,12 @@ def chosen_measure(names: Sequence[str], wanted: str | float | None, origin: obj
     return found[0]
 
 
+def rows_of_measure(table: Table, column: int, wanted: str | float | None) -> Table:
+    """The rows of the wanted measure, in a table with a column that names each row's."""
+    names = [folded(name).upper() for name in table.texts(column)]
+    return table.rows(np.array(names) == chosen_measure(names, wanted, table.path))
+
+
 def usgs_reply(reply: Any, origin: object, part: str, measure: str | float | None) -> tuple[Any, Any]:
     """The metadata and the total of one measure in a reply of the USGS web services, old or current."""
     if folded(str(reply.get("status", "success"))).rstrip(".") != "success":

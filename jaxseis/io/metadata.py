@@ -33,7 +33,7 @@ INPUTS = {
 MECHANISM = "(fault|focal)?mechanism|faulttype|fmtypecode|styleoffaulting|sof"
 EVENT = ("eventid|eqid|earthquakeid", "event(name)?|earthquake(name)?|eq(name)?")
 RECORD = (
-    "record(id|name|no|number)?|recordsequencenumber|gm(id|name|no|number)?|groundmotion(id|name)?|motion",
+    "(record|gm|(ground)?motion)(id|name|no|num|number|idx|index|label)?|recordsequencenumber",
     "rsn|rec(id|no)?|accelerogram|file(name)?",
     "name|id",
 )
@@ -160,6 +160,8 @@ def positive(table: Table, column: int) -> np.ndarray:
 def size_of_unit(table: Table, column: int, kind: str, otherwise: float = 1.0) -> float:
     """The factor from a column's unit to the library's."""
     given = table.units[column]
+    if kind != "ratio" and table.names[column].endswith("(-)"):  # a row of units that leaves this one open
+        return otherwise
     if given is not None and given.kind != kind:
         raise InputError(f"{table.path}: the column {table.label(column)} must be in a unit of {kind}.")
     return otherwise if given is None else given.size

@@ -42,14 +42,15 @@ def spectra(grid: Grid, table: Table, component: str | None) -> tuple[np.ndarray
         scaled = _section(grid, "scaledspectra")
         factors = table.numbers("Scale Factor")
         table.require(table.index("Scale Factor"), factors > 0, "must be above 0")
-        return scaled.numbers(0), _columns(scaled, numbers, r"\w+?") / factors[:, None], searched
+        return scaled.numbers("period"), _columns(scaled, numbers, r"\w+?") / factors[:, None], searched
     if key(component) not in ("arbitrary", "geometricmean"):
         raise InputError(f"{grid.path} has the components {searched}, arbitrary and geometric mean.")
     recorded = _section(grid, "unscaledhorizontal")
+    periods = recorded.numbers("period")
     first, second = (_columns(recorded, numbers, f"horizontal{n}") for n in (1, 2))
     if key(component) == "arbitrary":
-        return recorded.numbers(0), np.stack([first, second], 1).reshape(2 * len(first), -1), "arbitrary"
-    return recorded.numbers(0), np.sqrt(first * second), "geometric mean"
+        return periods, np.stack([first, second], 1).reshape(2 * len(first), -1), "arbitrary"
+    return periods, np.sqrt(first * second), "geometric mean"
 
 
 def damping(grid: Grid) -> float:

@@ -101,7 +101,7 @@ def _time_columns(table: Table) -> list[int]:
     """The column of times, after that of the samples' numbers if there are both."""
 
     def rises(index: int) -> bool:
-        return index not in table.matching(_ACCELERATION) and np.mean(np.diff(table[index]) > 0) > 0.9
+        return index not in table.matching(_ACCELERATION) and bool(np.mean(np.diff(table[index]) > 0) > 0.9)
 
     count, named = len(table.names), table.find(_TIME)
     numbered = [0] if count > 2 and named != 0 and np.all(np.diff(table[0]) == 1) else []

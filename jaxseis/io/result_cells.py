@@ -9,7 +9,7 @@ from jaxseis._checks import warn
 from jaxseis.errors import InputError, RepairWarning
 from jaxseis.io.numerals import MISSING, is_number
 from jaxseis.io.table import Table
-from jaxseis.io.units import PERCENT, Unit, folded, key, split_unit
+from jaxseis.io.units import PERCENT, Unit, folded, is_transformed, key, split_unit, unit_in_title
 
 _PERIOD = r"(t1?)?[\d_p]*(s|sec)?"
 INTENSITY = (
@@ -20,7 +20,7 @@ INTENSITY = (
 )
 _DRIFT = "(max(imum)?|peak)?((inter)?store?y)?(drift(ratio|angle)?s?|[mp]?[is]{1,2}dr|mid|theta|θ)(max|peak)?"
 DEMAND = (
-    f"(max|peak)?(edps?|demand|response|dm)|{_DRIFT}",
+    f"(max|peak)?(edps?|demand|response|dm)(max|peak|value)?|{_DRIFT}",
     f"(max|peak)?(roof|residual)?(store?y\\d+)?{_DRIFT}.*|rdr",
     "pfa|(max|peak)?(roof)?disp(lacement)?|ductility",
 )
@@ -40,14 +40,14 @@ _COLLAPSE = (
 _YES = ("true", "yes", "y", "t", "x", "wahr", "vrai", "verdadero", "vero")
 _NO = ("false", "no", "n", "f", "falsch", "faux", "falso")
 _STOOD = ("ok", "converged", "success", "survived", "nocollapse", "noncollapse", "completed", "stable")
-_LARGEST_INTENSITY = 100.0  # g
+LARGEST_INTENSITY = 100.0  # g
 
 
 def intensities(table: Table, column: int, given: Unit | None, *, blanks: bool = False) -> np.ndarray:
     """A column of intensities in g, or in cm/s if they are velocities."""
     values = table.numbers(column, blanks=blanks)
     table.require(column, ~(values < 0) & ~np.isinf(values), "must be finite, and not negative")
-    unit = column_unit(table, [column], given, "intensity_units")
+    unit = column_unit(table, [column], given, "intensity_units") or intensity_of_title(table)
     bracket = re.search(r"[(\[]\s*([^\d()\[\]][^()\[\]]*/[^()\[\]]*)[)\]]$", folded(table.names[column]))
     if unit is None and bracket:
         raise InputError(
@@ -57,8 +57,18 @@ def intensities(table: Table, column: int, given: Unit | None, *, blanks: bool =
         raise InputError(f"{table.path}: the column {table.label(column)} is not in a unit of intensity.")
     if unit is None and "pgv" not in table.keys[column]:
         must = "is implausible in g. Name its unit with the option intensity_units"
-        table.require(column, ~(values > _LARGEST_INTENSITY), must)
+        table.require(column, ~(values > LARGEST_INTENSITY), must)
     return values * (1.0 if unit is None else unit.size)
+
+
+def intensity_of_title(table: Table) -> Unit | None:
+    """The unit that the text above a table gives for its intensities."""
+    found = unit_in_title(table.above, r"p?sa\b|im\b|intensit|spectral acc|ground motion")
+    if found is None or found.kind not in ("acceleration", "velocity"):
+        return None
+    if found.size != 1:
+        warn(f"{table.path}: the intensities were converted from the unit in its title.", RepairWarning)
+    return found
 
 
 def demands(table: Table, columns: Sequence[int], given: Unit | None, *, drift: bool) -> np.ndarray:
@@ -74,11 +84,9 @@ def demands(table: Table, columns: Sequence[int], given: Unit | None, *, drift: 
         return values
     low, quartile, median = np.quantile(usual, [0.1, 0.25, 0.5], method="lower")
     unit = column_unit(table, columns, given, "demand_units")
-    for column in columns if unit is None else ():
-        if re.search(r"[x×*] ?10|10\^|\d?e-?\d[)\]]", folded(table.names[column]).partition("(")[2]):
-            raise InputError(
-                f"{table.path}: {table.label(column)} has a factor. Give the option demand_units."
-            )
+    if unit is None and drift and unit_in_title(table.above, "drift|[mp]?[is]{1,2}dr") == PERCENT:
+        unit = PERCENT
+        warn(f"{table.path}: the drifts were read as percent, as its title says.", RepairWarning)
     where = f"{table.path}: the demands name no unit, and their median is {median:.3g}"
     if unit is None and drift and 0.05 < median <= 0.1:
         warn(f"{where}. They were read as a ratio. The option demand_units names the unit.", RepairWarning)
@@ -107,6 +115,12 @@ def is_text(table: Table, column: int) -> bool:
 
 def column_unit(table: Table, columns: Sequence[int], given: Unit | None, option: str) -> Unit | None:
     """The one unit of some columns, which the header and the option may not dispute."""
+    for column in columns if given is None else ():
+        if is_transformed(table.names[column]):
+            raise InputError(
+                f"{table.path}: the column {table.label(column)} has a factor or a logarithm. Give plain "
+                f"values, or for a factor name their unit with the option {option}."
+            )
     stated = {unit for column in columns if (unit := table.units[column]) and unit.kind != "time"}
     if len(stated) > 1:
         raise InputError(f"{table.path}: these columns must have one unit. {table.listed(columns)}")
@@ -122,6 +136,15 @@ def flags(table: Table, column: int, *, inverted: bool = False) -> np.ndarray:
     values = table.numbers(column, blanks=True, words=words)
     table.require(column, np.isin(values, (0, 1)) | np.isnan(values), "must be yes or no, or 1 or 0")
     return 1 - values if inverted else values
+
+
+def is_outcome(table: Table, column: int) -> bool:
+    """Whether a column says in words which runs collapsed, whatever its name."""
+    cells = table.grid.cells[:, column]
+    if is_number(cells[0]) or len(words := set(cells.tolist())) > 20:
+        return False
+    words = set(map(key, words)) - {""}
+    return bool(words & set(_COLLAPSE[1:])) and words <= {*_COLLAPSE, *_STOOD}
 
 
 def is_drift(text: str) -> bool:

@@ -11,12 +11,15 @@ import numpy as np
 from jaxseis._checks import warn
 from jaxseis.errors import InputError, RepairWarning
 from jaxseis.io import metadata
-from jaxseis.io.result_cells import DEMAND, INTENSITY, flags
+from jaxseis.io.numerals import is_number
+from jaxseis.io.result_cells import DEMAND, INTENSITY, flags, is_outcome
 from jaxseis.io.table import Column, Table
 from jaxseis.io.units import folded
 
 _COUNT = "(n|no|num|number|count)?(of)?"
-FLAG = "(is)?collapsed?|collapseflag|failed"
+FLAG = "(is|did|has)?collapsed?(flag|indicator|status|state|occurred|yn|yesno|1yes|1yes0no|01|10)?|failed"
+_FAILED = "(is|has)?(diverged|divergence|unstable|instability|(non|not|un)converge(d|nce))(flag)?"
+_ABOUT_FAILURE = ".*(collaps|converg|diverg|fail|status|outcome|stab[il]).*|ok|success|exit(code)?"
 _NAMES = {
     "intensity": INTENSITY,
     "demand": DEMAND,
@@ -25,7 +28,7 @@ _NAMES = {
         f"{_COUNT}(collapse[sd]?|failures?|exceedances)(count|records|cases)?|nc|n(um)?coll?|{FLAG}",
     ),
     "totals": (
-        f"{_COUNT}(total)?(gms|groundmotions|records|analyses|runs)|{_COUNT}totals?",
+        f"{_COUNT}(total)?(gms|groundmotions|records|analyses|runs|trials)|{_COUNT}totals?",
         "n|ngm|numgm|nrec",
     ),
     "survivors": (f"{_COUNT}((not|non|no)collapse[sd]?|survivors)",),
@@ -82,12 +85,18 @@ class Columns:
     def collapsed(self) -> np.ndarray | None:
         """1 where any column flags a collapse, 0 where one denies it, and NaN where none says."""
         table = self.table
-        status = table.find("status|outcome")
-        if status is not None and np.strings.isdigit(table.grid.cells[:, status]).any():
-            status = None  # 0 is success in some programs and failure in others
-        survived = table.find("(is)?converged|convergence|survived")
-        found = ((self.find("collapses"), False), (status, False), (survived, True))
-        said = [flags(table, column, inverted=inverted) for column, inverted in found if column is not None]
+        # A status counts only in words: 0 is success in some programs and failure in others.
+        statuses = [i for i in table.matching("status|outcome") if not is_number(table.grid.cells[0, i])]
+        statuses += [i for i in range(len(table.names)) if is_outcome(table, i)]
+        inverted = dict.fromkeys([self.find("collapses"), *table.matching(_FAILED), *statuses], False)
+        inverted |= dict.fromkeys(table.matching("(is)?converged|convergence|survived"), True)
+        unknown = {i for i in table.matching(_ABOUT_FAILURE) if not is_known(table.keys[i])}
+        for column in sorted(unknown - inverted.keys()):
+            cells = set(table.texts(column))
+            if "collapses" not in self.named and 1 < len(cells) < 6 and not any(map(_has_decimals, cells)):
+                note = f"the column {table.label(column)} was not used. If 1 or yes in it marks a collapse"
+                warn(f"{table.path}: {note}, name it with the option collapses.", RepairWarning)
+        said = [flags(table, column, inverted=how) for column, how in inverted.items() if column is not None]
         return np.fmax.reduce(said) if said else None
 
     def records(self, levels: np.ndarray | None = None) -> list[str] | None:
@@ -123,6 +132,10 @@ class Columns:
     def asking(self, what: str) -> InputError:
         """An error that lists the columns, and asks for an option."""
         return InputError(f"{self.table.path}: {what}. {self.table.listed()}")
+
+
+def _has_decimals(cell: str) -> bool:
+    return bool(re.search(r"[.,]0*[1-9]", cell))
 
 
 def _variable(table: Table, name: str, column: int, record: np.ndarray) -> np.ndarray | None:

@@ -11,13 +11,26 @@ from jaxseis.io import metadata
 from jaxseis.io.grid import Grid
 from jaxseis.io.header import SUMMARY
 from jaxseis.io.numerals import NUMBER, is_number, to_float
-from jaxseis.io.result_cells import DEMAND, INTENSITY, demands, intensities, is_drift, is_text
+from jaxseis.io.result_cells import (
+    DEMAND,
+    INTENSITY,
+    LARGEST_INTENSITY,
+    demands,
+    intensities,
+    intensity_of_title,
+    is_drift,
+    is_text,
+)
 from jaxseis.io.table import Table
 from jaxseis.io.units import PERCENT, Unit, key, split_unit, unit
 
 _LEVEL = re.compile(rf"(?:(?:p?sa|iml?|pg[av])(?:\(t1?\))?[ _=:]*)?({NUMBER}) ?([a-z/2^]*)")
 _IS_INTENSITY, _IS_DEMAND = re.compile("|".join(INTENSITY)), re.compile(DEMAND[0])
-
+_NOT_A_RECORD = (
+    rf"{SUMMARY.pattern}|p(16|50|84)|(16|50|84)(th)?(percentile|fractile)|notes?|comments?|stripe(no|id)?"
+    r"|no|n|nr|number|index|idx|row|step|unnamed\d+|(hazard)?level|sf|(scale)?factor|scale"
+    r"|.*(returnperiod|annual|exceedance|probability).*|(rp|tr)(y(ea)?rs?)?|rate|lambda|mafe?|poe\d*"
+)
 
 Units = tuple[Unit | None, Unit | None]
 """Of the intensities and of the demands, as the options give them."""
@@ -112,8 +125,10 @@ def paired_runs(table: Table, pairs: list[tuple[str, int, int]], units: Units) -
 def runs_by_level(table: Table, column: int, units: Units) -> Runs:
     """A row for each intensity, and a column for each record."""
     _require_uncut(table)
-    others = [index for index in range(len(table.names)) if index != column]
-    records = _without_summaries(table, others)
+    if others := remarks(table, column):
+        listed = ", ".join(map(table.label, others[:12]))
+        warn(f"{table.path}: the columns {listed} were not read as records.", RepairWarning)
+    records = sorted(set(range(len(table.names))) - {column, *others})
     if not 0 < len({table.names[index] for index in records} - {""}) == len(records):
         raise InputError(
             f"{table.path}: each column of a wide table needs its own record's name. {table.listed()}"
@@ -121,6 +136,7 @@ def runs_by_level(table: Table, column: int, units: Units) -> Runs:
     drift = is_drift(table.above) or all(is_drift(table.names[index]) for index in records)
     peaks = demands(table, records, units[1] or _unit_of_title(table), drift=drift).T
     names = [_bare(table.names[index]) for index in records]
+    _require_alike(table, peaks, names)
     return _crossed(table, intensities(table, column, units[0]), peaks, names, None, drift)
 
 
@@ -143,8 +159,18 @@ def runs_by_record(table: Table, record: int | None, units: Units) -> Runs:
     _require_uncut(table)
     columns = level_columns(table)
     corner = table.units[0] if _IS_INTENSITY.fullmatch(table.keys[0]) else None
-    given = corner or units[0]
+    given = corner or units[0] or intensity_of_title(table)
     levels = np.array([value * getattr(own or given, "size", 1.0) for value, own in columns.values()])
+    if given is None and all(is_number(table.names[column]) for column in columns):
+        remedy = "If they are intensities, name their unit with the option intensity_units"
+        if levels.max() > LARGEST_INTENSITY:
+            raise InputError(
+                f"{table.path}: its column names reach {levels.max():g}, too high in g. {remedy}."
+            )
+        if len(levels) > 2 and np.all(np.diff(levels) == 1):
+            raise InputError(
+                f"{table.path}: its columns seem to be numbered, as stripes or stories. {remedy}."
+            )
     if record is None and 0 not in columns and not metadata.is_metadata(table.keys[0]):
         record = 0
     drift = is_drift(table.above) or is_drift(table.names[0])
@@ -190,14 +216,22 @@ def _crossed(
     )
 
 
-def _without_summaries(table: Table, columns: list[int]) -> list[int]:
-    pattern = rf"{SUMMARY.pattern}|p(16|50|84)|(16|50|84)(th)?(percentile|fractile)|notes?|comments?|stripe"
-    named = table.matching(pattern)
-    if summaries := [column for column in columns if column in named or is_text(table, column)]:
-        warn(
-            f"{table.path}: {', '.join(map(table.label, summaries))} were not read as records.", RepairWarning
+def remarks(table: Table, level: int) -> list[int]:
+    """The columns of a wide table that hold no record: summaries, notes, row numbers and the hazard."""
+    named = {*table.matching(_NOT_A_RECORD), *([0] if not table.names[0] else [])}
+    return [i for i in range(len(table.names)) if i != level and (i in named or is_text(table, i))]
+
+
+def _require_alike(table: Table, peaks: np.ndarray, names: list[str]) -> None:
+    """At one intensity, records give demands of one order. A column that never does holds something else."""
+    logs = np.ma.log(np.ma.masked_invalid(peaks))
+    apart = np.ma.abs(logs - np.ma.median(logs, axis=0))
+    unlike = (apart.min(1).filled(0) > np.log(20)) & (apart.count(1) > 1)
+    if unlike.any():
+        raise InputError(
+            f"{table.path}: the column {names[np.argmax(unlike)]!r} is unlike the others at every intensity, "
+            "so they are not records. Remove it, or name the one column of demands with the option demand."
         )
-    return sorted(set(columns) - set(summaries))
 
 
 def _unit_of_title(table: Table) -> Unit | None:

@@ -1,5 +1,6 @@
 """The results of the user's own structural analyses."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -112,22 +113,34 @@ def _read(columns: Columns, units: Units, total: int | None) -> Runs | StripeCou
             return _capacities(columns, capacity, units)
         across = result_layouts.level_columns(table)
         down = [x for x in table.matching("|".join(INTENSITY)) if x not in across and not is_text(table, x)]
+        if any(level % 1 for level, _ in across.values()):  # no record is called 0.2
+            down = [x for x in down if x or not np.strings.isdigit(table.grid.cells[:, x]).all()]
         if len(across) > 1 and not down and "intensity" not in named and not set(columns.demands()) - {0}:
             return result_layouts.runs_by_record(table, columns.find("record"), units)
     level = columns.find("intensity")
     if level is None:
         raise columns.asking("no column has a usual name for the intensity. Give the option intensity")
-    counted = total is not None or "totals" in named
+    counted = total is not None or "totals" in named or _counts_collapses(columns)
     if ("demand" in named or not counted) and (peaks := columns.demands()):
         return _long_runs(columns, level, peaks, units)
     if counted or columns.find("collapses") is not None or table.matching(_FRACTION):
         return _counts(columns, intensities(table, level, units[0]), total)
     others = np.delete(table.grid.cells, level, axis=1)
-    if others.shape[1] < 2 or sum(map(is_known, table.keys)) > 1 + sum(map(is_drift, table.names)):
+    known = sum(map(is_known, table.keys)) - sum(map(is_drift, table.names))
+    if stories := table.matching(r"(store?y|floor|level)\d+"):
+        example = re.sub(r"\d.*", "*", table.names[stories[0]])
+        raise columns.asking(f"for the largest over its stories, give the option demand as {example!r}")
+    if known > 1 or len(table.names) - len(result_layouts.remarks(table, level)) < 3:
         raise columns.asking("say what it holds with the option demand, collapses or capacity")
     if units[1] is None and np.strings.isdigit(others[others != ""]).all():
         raise columns.asking("if it counts the collapses of buildings, give the options building and totals")
     return result_layouts.runs_by_level(table, level, units)
+
+
+def _counts_collapses(columns: Columns) -> bool:
+    """Whether a table has counts of collapses and of runs. A demand beside them sums up its stripe."""
+    column = columns.find("collapses")
+    return column not in (None, *columns.table.matching(FLAG)) and columns.find("totals") is not None
 
 
 def _holds_runs(columns: Columns) -> bool:

@@ -177,9 +177,12 @@ def as_table(
     header, start = find_header(grid, known)
     names = [""] * grid.cells.shape[1] if header is None else _names(grid, header)
     if header is not None and start < len(grid.cells) and is_units_row(below := grid.cells[start].tolist()):
-        names = [_with_unit(name, text.strip("()[]")) for name, text in zip(names, below, strict=True)]
+        names = [_with_unit(name, text.strip("()[]"), grid) for name, text in zip(names, below, strict=True)]
         start += 1
-    body = data_rows(grid.rows(slice(start, None)))
+    body = grid.rows(slice(start, None))
+    if header is not None and (again := _repeats(body, grid.cells[header])).size:
+        body = body.rows(np.delete(np.arange(len(body.cells)), again))
+    body = data_rows(body)
     filled = body.cells != ""
     width = int(body.widths[0] if header is None else grid.widths[header])
     if header is None and start and grid.delimiter == "," and not has(body.cells[:100], ".").any():
@@ -214,8 +217,19 @@ def _names(grid: Grid, header: int) -> list[str]:
     return [names[0].removeprefix("# "), *names[1:]]
 
 
-def _with_unit(name: str, text: str) -> str:
-    return f"{name} ({text})" if text and split_unit(name)[1] != unit(text) else name
+def _repeats(body: Grid, header: np.ndarray) -> np.ndarray:
+    """The rows that repeat the header, as joining several files leaves them."""
+    rows = np.flatnonzero(body.cells[:, 0] == header[0])
+    return rows[(body.cells[rows] == header).all(1)]
+
+
+def _with_unit(name: str, text: str, grid: Grid) -> str:
+    own = split_unit(name)[1]
+    if not text or (own and (own == unit(text) or text == "-")):
+        return name
+    if own and unit(text):
+        raise InputError(f"{grid.path}: the column {name[:60]!r} has another unit below its name, {text!r}.")
+    return f"{name} ({text})"
 
 
 def _without_cell_units(body: Grid, names: list[str]) -> list[str]:
@@ -230,5 +244,5 @@ def _without_cell_units(body: Grid, names: list[str]) -> list[str]:
                 for new, old in zip(bare, cells, strict=True)
             ):
                 cells[:] = bare
-                names[index] = _with_unit(names[index], match[1])
+                names[index] = _with_unit(names[index], match[1], body)
     return names

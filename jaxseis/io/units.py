@@ -25,6 +25,8 @@ _UNITS = {
     "%g": Unit("acceleration", 0.01),
     "mg": Unit("acceleration", 0.001),
     "g/10": Unit("acceleration", 0.1),
+    **dict.fromkeys(("μm/s2", "um/s2"), Unit("acceleration", 1e-6 / GRAVITY)),
+    "nm/s2": Unit("acceleration", 1e-9 / GRAVITY),
     "gal": Unit("acceleration", 0.01 / GRAVITY),
     **dict.fromkeys(("ratio", "-", "rad", "m/m", "mm/mm", "in/in"), Unit("ratio", 1.0)),
     **dict.fromkeys(("percent", "percentage", "perc", "pct", "%"), PERCENT),
@@ -50,6 +52,7 @@ _SPELLINGS = (
     (r"^cm_?p?s$", "cm/s"),
     (r"^(g|gal)s$", r"\1"),
     (r"^degrees?$|^°$", "deg"),
+    (r"^(%|percent)(of)?(store?y|building)?h(eight)?$|^in%$", "%"),
 )
 
 
@@ -83,13 +86,28 @@ def split_unit(name: str) -> tuple[str, Unit | None]:
         r"(.*)[(\[][^()\[\]]*[,;]\s*(g|gal|\w+/[\w/^]+)\s*[)\]]",
         r"(.+?)(?:\s+in\s+|\s*,\s*|\s+/\s+)(\S+)",
         r"(.+?)[\s_]+(g|gal|%|pct|perc|percent|percentage|km|mm|cm|rad|cm_?s|c?m_?p?s2|\w{1,2}/s\S*)",
-        r"(.+)(%)",
+        r"(.+?)(percent(?:age)?|pct|(?<![ _,]5)%)",  # 5% is the damping
+        r"(.+)[(\[](gal|%g|mg|[a-z]{1,2}/s[^()\[\]]*)[)\]][^()\[\]]+",
     ):
         if (match := re.fullmatch(pattern, name, re.DOTALL)) and (found := unit(match[2])):
             return match[1].strip(), found
     if match := re.fullmatch(r"(?:%|percent[\s_])\s*(.+)|(.+[(\[]%[)\]].+)", name, re.DOTALL):
         return match[1] or match[2], PERCENT  # "% drift", or "drift (%) at the roof"
     return name, None
+
+
+def unit_in_title(title: str, subject: str) -> Unit | None:
+    """The unit that a title gives for a subject, as in "Sa in m/s2" or "Peak drift (%) of frame 2"."""
+    gap, spelt = r"[a-z ]{0,20}?(?:\(t1?\))?", r"(?: in |: ?| ?[(\[])([\w%/^]+)"
+    found = map(unit, re.findall(rf"\b(?:{subject}){gap}{spelt}", folded(title)))
+    return next((x for x in found if x and x.kind != "time"), None)
+
+
+def is_transformed(name: str) -> bool:
+    """Whether a column's name has a factor or a logarithm, as "drift (x1000)" and "ln Sa" do."""
+    name = folded(name)
+    factor = re.search(r"[x×*] ?10|10\^|\d?e-?\d[)\]]", re.sub(r"^[^(\[]*", "", name))
+    return bool(factor or re.match(r"(ln|log(10)?)[ _(]", name))
 
 
 def key(name: str) -> str:

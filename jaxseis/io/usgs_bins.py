@@ -11,8 +11,9 @@ from jaxseis.errors import InputError, RepairWarning
 from jaxseis.io import hazard_files
 from jaxseis.io.binning import Target, binned, edges_around
 from jaxseis.io.decoding import data_text, load
+from jaxseis.io.grid import text_grid
 from jaxseis.io.numerals import NUMBER, to_float
-from jaxseis.io.table import Table
+from jaxseis.io.table import Table, as_table
 
 EPSILON_COLUMN = r"(ε|eps|epsilon|e)(\d{1,3})"
 _USUAL_EPSILONS = np.array([-np.inf, *np.arange(-2.5, 2.6, 0.5), np.inf])
@@ -59,14 +60,8 @@ def from_table(table: Table, measure: str | float | None) -> Target:
     path, columns = table.path, table.matching(EPSILON_COLUMN)
     columns.sort(key=lambda column: int(re.sub(r"\D", "", table.keys[column])))
     summary = _summary_beside(path)
-    if named := re.search(r"(?m)^\s*(?!Exceedance)(\S.{0,40}) ground motion:", summary):
-        hazard_files.chosen_measure([named[1]], measure, path)
-    lower = re.findall(rf"(?m)^\s*\S{{1,2}}?\d+: +\[(-[∞?]|{NUMBER}) ", summary)[: len(columns)]
-    epsilons = np.array([-np.inf, *map(to_float, lower[1:]), np.inf]) if lower else _USUAL_EPSILONS
-    if len(epsilons) != len(columns) + 1:
-        raise InputError(
-            f"{path} has {len(columns)} bins of epsilon, and needs the summary that gives their limits."
-        )
+    _check_measure(summary, measure, path)
+    epsilons = _epsilon_edges(summary, len(columns), path)
     if not summary:
         note = "has no summary.txt beside it, so its level is unknown, and epsilon has the usual bins of 0.5"
         warn(f"{path} {note}.", RepairWarning)
@@ -86,6 +81,40 @@ def from_table(table: Table, measure: str | float | None) -> Target:
     return _target(np.array([*rows, place, percent.ravel()]), epsilons, summary, path)
 
 
+def from_report(text: str, path: Path, measure: str | float | None) -> Target:
+    """The total in the web page's text report.
+
+    The page heads its columns of epsilon from the highest down, but has filled them from the lowest up. So
+    the order is the one that gives the mean which the report states.
+    """
+    header = re.search(r"(?m)^.{0,80}ALL_.*\n", text)
+    body = header and re.compile(r'(?:[\s"]*+\d.*\n?)++').match(text, header.end())
+    if not header or not body:
+        raise InputError(f"{path} is a report of the USGS without a table of bins in the current layout.")
+    summary = re.sub(r'[\t;"]|,(?=,|\n)', " ", text[: header.start()])
+    if not re.search(r"corresponds to: *Total", summary):
+        raise InputError(f"{path} does not start with the component Total.")
+    _check_measure(summary, measure, path)
+    table = as_table(text_grid("\n" * text.count("\n", 0, body.start()) + body[0], path))
+    count = len(table.names) - 3
+    epsilons = _epsilon_edges(summary, count, path)
+    r, m, total, *parts = map(table.numbers, range(count + 3))
+    percent = np.column_stack(parts)
+    table.require(
+        2, (percent >= 0).all(1) & (np.abs(total - percent.sum(1)) < 0.2), "must be the sum of its row"
+    )
+    mean = re.search(rf"(?m)^\s*Mean.*\n(?:\s*[mr]:.*\n)*.*?: *({NUMBER})", summary)
+    rows = [np.repeat(x, count) for x in (m, r, m, r)] + [np.tile(np.arange(count), len(table))]
+    for ordered in (percent, percent[:, ::-1]):
+        target = _target(np.array([*rows, ordered.ravel()]), epsilons, summary, path)
+        if mean and abs(target.bins.mean_epsilon - to_float(mean[1])) < 0.15:
+            return target
+    raise InputError(
+        f"{path}: in neither order do its columns give the mean epsilon that it states. Save the JSON reply "
+        "of the service instead."
+    )
+
+
 def bins_beside(summary: Path) -> Path:
     """The file of bins that belongs to a summary."""
     found = _sibling(summary, "summary.txt", "data.csv")
@@ -94,6 +123,21 @@ def bins_beside(summary: Path) -> Path:
             f"{summary} is a USGS summary. Its bins are in the data.csv, which must lie beside it."
         )
     return found
+
+
+def _check_measure(summary: str, measure: str | float | None, path: Path) -> None:
+    if named := re.search(r"(?m)^\s*(?!Exceedance)(\S.{0,40}) ground motion:", summary):
+        hazard_files.chosen_measure([named[1]], measure, path)
+
+
+def _epsilon_edges(summary: str, count: int, path: Path) -> np.ndarray:
+    lower = re.findall(rf"(?m)^\s*\S{{1,2}}?\d+: +\[(-[∞?]|{NUMBER}) ", summary)[:count]
+    edges = np.array([-np.inf, *map(to_float, lower[1:]), np.inf]) if lower else _USUAL_EPSILONS
+    if len(edges) != count + 1:
+        raise InputError(
+            f"{path} has {count} bins of epsilon, and needs the summary that gives their limits."
+        )
+    return edges
 
 
 def _summary_beside(path: Path) -> str:

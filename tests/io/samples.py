@@ -109,6 +109,23 @@ USGS_BINS = (
     "10.00,8.50,6.10,6.12,60.00,0,0,0,0,0,0,0,20.00,40.00,0,0,T\n"
     "30.00,27.25,7.10,7.06,40.00,0,0,0,0,0,0,0,0,0,40.00,0,0\n"
 )
+
+
+def usgs_report(order=1, mean=1.35):
+    """The bins of `USGS_BINS` as the web page reports them, with the columns of epsilon in either order."""
+    bins = [("10\t6.1\t60.000", [0] * 7 + [20, 40, 0, 0, 0]), ("30\t7.1\t40.000", [0] * 9 + [40, 0, 0])]
+    component = (
+        "#This deaggregation corresponds to: {}\nDeaggregation targets:\n  Return period: 2475 yrs\n"
+        "  1.0 s SA ground motion: 0.67 g\nTotals:\n  Binned: 100 %\n"
+        f"Mean (over all sources):\n  m: 6.5\n  r: 18 km\n  ε₀: {mean} σ\n"
+        "Closest Distance, rRup (km)\tMagnitude (Mw)\tALL_ε\tε=[2.5,∞)\tε=[2,2.5)\n\n"
+        + "".join(start + "".join(f"\t{x:.3f}" for x in shares[::order]) + "\n" for start, shares in bins)
+        + "Principal Sources (faults, subduction, random seismicity having > 3% contribution\n"
+    )
+    title = "*** Deaggregation of Seismic Hazard at One Period of Spectral Acceleration ***\n"
+    return title + component.format("Total") + component.format("Grid")
+
+
 USGS_REPLY = json.dumps(
     {
         "status": "success",
@@ -195,6 +212,7 @@ FILES = {
     "conditional.csv": ("read_conditional_spectra", OPENQUAKE_CONDITIONAL, {}),
     "openquake_bins.csv": ("read_disaggregation", OPENQUAKE_BINS, {}),
     "usgs_bins.csv": ("read_disaggregation", USGS_BINS, {}),
+    "usgs_report.txt": ("read_disaggregation", usgs_report(), {}),
     "bins.csv": ("read_disaggregation", BINS, {}),
     "ruptures.csv": ("read_ruptures", RUPTURES, {"vs30": 400.0}),
     "flatfile.csv": ("read_flatfile", FLATFILE, {}),

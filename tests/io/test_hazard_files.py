@@ -52,6 +52,12 @@ CURRENT_REPLY = {
         (columns(LEVELS, IN_50), {"years": 50}),
         ("Ground Motion (g),Annual Frequency of Exceedence\n" + table(LEVELS, RATES), {}),
         ("λ,Sa (cm/s2)\n" + table(RATES[::-1], 980.665 * LEVELS[::-1]), {}),
+        ("Sa,Exceedance in 50 years\n" + table(LEVELS, IN_50), {}),
+        ("Sa (g),0.1,0.5,1.25\nannual rate," + table(*RATES[:, None]), {}),
+        (
+            "Sa (%g),10,50,125\nPGA,0.1,0.01,0.001\nSA1P0," + table(*RATES[:, None]),
+            {"measure": 1, "kind": "rate"},
+        ),
         ("Sa,PoE in 50 years\n" + table(LEVELS, IN_50), {}),
         ("Sa,P(exceed) 50yr\n" + table(LEVELS, IN_50), {}),
         ("Sa,Probability (%) in 50 years\n" + table(LEVELS, 100 * IN_50), {}),
@@ -92,6 +98,9 @@ def test_unnamed_values_are_rates_with_a_warning(saved):
         ("lon,lat,0.1,0.5\n1,2,0.99,0.01\n", {}, "look like probabilities"),
         ("iml,poe\n" + table(LEVELS, IN_50), {}, "Give the option years"),
         ("Sa,rate per 50 years\n" + table(LEVELS, RATES), {}, "Give annual rates"),
+        ("Sa,rate (x1e-3)\n" + table(LEVELS, 1000 * RATES), {}, "has a factor"),
+        ("ln Sa,rate\n" + table(LEVELS, RATES), {}, "or a logarithm"),
+        (f"// saved today\n{samples.USGS_REPLY}", {}, "line 1: this is not valid JSON"),
         (samples.CURVE, {"years": 50}, "leave out the options kind and years"),
         (samples.OPENQUAKE_CURVE, {"years": 1}, "in 50 years, so leave out the option years"),
         (samples.OPENQUAKE_CURVE, {"measure": "PGA"}, r"holds SA\(1\.0\), but not 'PGA'"),
@@ -120,6 +129,15 @@ def test_spectra_are_laid_out_by_rate_and_period(saved):
     assert_allclose(
         [conditional.median, conditional.sigma], [[[0.29, 0.11], [0.58, 0.19]], [[0.31, 0.02], [0.3, 0.01]]]
     )
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_stated_mean_settles_the_order_of_epsilon_in_a_usgs_report(saved, order):
+    bins = io.read_disaggregation(saved(samples.usgs_report(order)), measure=1.0, return_period=2475)
+    assert_allclose([bins.level, bins.mean_magnitude, bins.mean_r_rup], [0.67, 6.5, 18])
+    assert_allclose(np.asarray(bins.shares).sum((0, 1))[7:10], [0.2, 0.4, 0.4])
+    with pytest.raises(js.InputError, match="in neither order"):
+        io.read_disaggregation(saved(samples.usgs_report(order, mean=0.4)))
 
 
 def test_openquakes_bins_hold_probabilities_that_add_as_rates(saved):

@@ -42,6 +42,15 @@ def assert_the_four_runs(runs):
             "gm,Sa,drift1,drift2\nA,0.5,0.01,0\nA,1,0.02,0.03\nB,0.5,0.02,0.01\nB,1,0.1,\n",
             {"demand": "drift*"},
         ),
+        ("record_idx,im_value,edp_value\n" + LONG, {}),
+        ("Ground Motion No.,Sa(T1) 5%,DriftPercent\n" + PERCENT, {}),
+        ("record,Sa (g),drift (% of height)\n-,-,-\n" + PERCENT, {}),
+        (
+            "gm,Sa (m/s2) at T1,drift\nA,4.903325,.01\nA,9.80665,.03\nB,4.903325,.02\nB,9.80665,\n",
+            {"intensity": 1},
+        ),
+        ("gm,Sa,drift\nA,0.5,0.01\nA,1,0.03\ngm,Sa,drift\nB,0.5,0.02\nB,1,\n", {}),
+        (f"```csv\nrecord,Sa,drift\n{LONG}```\n", {}),
         ("Sa,A,B\n0.5,0.01,0.02\n1,0.03,\n", {}),
         ("Peak story drift (%)\nSa,A,B\n0.5,1,2\n1,3,collapse\n", {}),
         ("record,Sa=0.5g,Sa=1g\nA,0.01,0.03\nB,0.02,\n", {}),
@@ -64,9 +73,34 @@ def test_the_ways_to_write_a_collapse(saved, cell):
 
 
 @pytest.mark.parametrize(
+    ("name", "no", "yes"),
+    [
+        ("Collapse (1=yes)", 0, 1),
+        ("collapse_indicator", 0, 1),
+        ("did_collapse", False, True),
+        ("non-converged", 0, 1),
+        ("diverged", "no", "yes"),
+        ("result", "ok", "Collapse"),
+    ],
+)
+def test_the_ways_to_flag_a_collapse(saved, name, no, yes):
+    text = f"gm,Sa,drift,{name}\nA,0.5,0.01,{no}\nA,1,0.03,{no}\nB,0.5,0.02,{no}\nB,1,0.04,{yes}\n"
+    assert_the_four_runs(read_results(saved(text)))
+
+
+def test_numbered_records_below_intensities(saved):
+    runs = read_results(saved("Sa,0.5,1.5\n1,0.01,0.03\n2,0.02,0.04\n"))
+    assert (runs.intensity.tolist(), runs.records) == ([0.5, 1.5, 0.5, 1.5], ("1", "1", "2", "2"))
+
+
+@pytest.mark.parametrize(
     ("text", "note"),
     [
         ("record,Sa,drift\n" + PERCENT, "read as percent"),
+        ("Drifts in percent\nrecord,Sa,drift\n" + PERCENT, "percent, as its title says"),
+        ("Sa in %g\ngm,Sa,drift\nA,50,0.01\nA,100,0.03\nB,50,0.02\nB,100,\n", "the unit in its title"),
+        ("No,Sa,annual rate,A,B\n1,0.5,0.004,0.01,0.02\n2,1,0.001,0.03,\n", "'No', 'annual rate' were not"),
+        (",Sa,A,B\n0,0.5,0.01,0.02\n1,1,0.03,\n", "columns 1 were not read"),
         (f"record,Sa,drift\n{LONG.strip()}999\n", "read as runs that diverged"),
         ("record,Sa,drift\nA,0.5,0.01\n,1,0.03\nB,0.5,0.02\n,1,\n", "given the one above"),
         ("Sa,A,B,Median,Remarks\n0.5,0.01,0.02,0.015,fine\n1,0.03,,,\n", "'Median', 'Remarks' were not read"),
@@ -87,6 +121,7 @@ def test_a_guess_is_announced(saved, text, note):
     [
         ("record,Sa,drift\nA,1,0.01\nA,1,0.03\nB,1,0.02\nB,2,\n", "line 3: 1 rows repeat a record"),
         ("record,Sa,drift\nA,1,0.06\nA,2,0.08\nB,1,0.09\nB,2,0.4\n", "read as a ratio"),
+        ("Sa,drift,status\n1,0.01,0\n1,0.02,0\n2,0.03,0\n2,0.04,-3\n", "'status' was not used"),
         ("Sa,A,B\n0.5,,0.02\n1,0.03,0.04\n", "1 blanks were read as collapses"),
     ],
 )
@@ -118,6 +153,7 @@ def test_a_records_own_values_may_be_typed_once(saved):
     [
         ("im,num_gms,num_collapse\n0.5,4,1\n1,4,3\n", {}),
         ("Stripe,Sa (g),No. of collapses,No. of analyses\n1,0.5,1,4\n2,1,3,4\n", {}),
+        ("Sa,n,collapses,drift\n0.5,4,1,0.01\n1,4,3,0.02\n", {}),
         ("Sa,collapsed,not collapsed\n0.5,1,3\n1,3,1\n", {}),
         ("Sa,P(collapse)\n0.5,0.25\n1,0.75\n", {"totals": 4}),
         ("Sa,collapses (%),n\n0.5,25,4\n1,75,4\n", {}),
@@ -154,6 +190,11 @@ def test_capacities_keep_their_censoring_and_their_variables(saved):
         ("Sa,A,B\n0.5,0.01,0.02\n1,0.03", {}, "line 3: this row stops"),
         ("Sa,A,B\n0.5,0.01,\n1,0.03,\n", {}, "'B' has no demand at all"),
         ("Sa_1,drift_1,Sa_2,drift_2\n1,0.01,1,\n2,0.02,2,\n", {}, "'2' has no demand at all"),
+        ("Sa,story1,story2\n0.5,0.01,0.02\n1,0.03,0.02\n", {}, r"option demand as 'story\*'"),
+        ("Sa,A,B,shear\n0.5,0.01,0.02,2.5\n1,0.03,0.02,3.5\n", {}, "'shear' is unlike the others"),
+        ("record,475,2475\nA,0.01,0.02\nB,0.03,0.04\n", {}, "column names reach 2475"),
+        ("record,1,2,3\nA,0.01,0.02,0.03\nB,0.03,0.04,0.05\n", {}, "numbered, as stripes or stories"),
+        ("Sa (g),drift\nm/s2,-\n0.5,0.01\n1,0.02\n", {}, "another unit below its name"),
         ("Sa,old,new\n0.5,2,1\n1,4,3\n", {}, "options building and totals"),
         ("model,Sa,drift\nX,0.5,0.01\nY,0.5,0.02\n", {}, "buildings 'X', 'Y'.* option building"),
         ("Sa,collapses,n\n0.5,1,4\n1,5,4\n", {}, "line 3, column 'collapses': '5' must"),

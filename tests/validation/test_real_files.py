@@ -1,5 +1,9 @@
 """Files from PEER, ESM, CSMIP, K-NET, OpenQuake, the USGS and published studies give their known answers."""
 
+import contextlib
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -215,3 +219,40 @@ def test_the_total_rates_of_nrml_sources():
     assert_allclose(rates, list(known.values()), rtol=1e-6)
     with pytest.raises(js.InputError, match="complexFaultGeometry, which is not supported"):
         io.read_sources(hazard("nrml/characteristic_complex.xml"))
+
+
+def published(*swaps):
+    """Run the lines of docs/files.md that load the published results, with some names swapped for others."""
+    page = (Path(__file__).parents[2] / "docs/files.md").read_text(encoding="utf-8")
+    code, names = "".join(re.findall(r"(?s)```python\n(.*?)```", page)), {}
+    for old, new in swaps:
+        assert old in code
+        code = code.replace(old, new)
+    with contextlib.chdir(shared("formats/results")):
+        exec(code, names)
+    return names
+
+
+def test_the_published_results_load_as_the_docs_say():
+    loaded = published()
+    fits = [loaded[name].fit() for name in ("baker", "wood")]
+    assert_allclose([[x.median, x.sigma] for x in fits], [[1.0761, 0.4292], [1.2194, 0.3101]], atol=1e-4)
+    vmtk, line = loaded["vmtk"], js.demand.cloud(loaded["vmtk"], collapses="censored")
+    assert (len(vmtk), vmtk.collapsed.sum()) == (132, 2)
+    found = [*line.fit.coefficients, line.fit.residual_sigma]
+    assert_allclose(found, [-6.650269, 2.564951, 0.507748], atol=2e-4)
+    layouts = [(loaded[x].layout, len(set(loaded[x].records))) for x in ("frame", "shaf", "burton")]
+    assert layouts == [("ida", 100), ("ida", 49), ("cloud", 240)]
+    assert_allclose(loaded["frame"].demand.max(), 0.07, atol=1e-3)
+
+
+def test_the_same_lines_load_the_other_buildings():
+    wall = published(("RC_6S_Dr20_max", "RCW_10S_20DL_max"), ("5Story", "1Story"))
+    assert_allclose(wall["frame"].demand.max(), 0.05, atol=1e-3)
+    assert_allclose(wall["burton"].demand[0], 0.00962058)
+    stated = io.read_table(shared("formats/results/pledger/log_std.csv"))
+    dispersions = dict(zip(stated.texts(0), stated["PGV"], strict=True))
+    assert_allclose(np.log(wall["pledger"].values).std(), dispersions["RC_3S_Dr20"], rtol=1e-5)
+    factors, measures, names = wall["factors"], wall["measures"], wall["names"]
+    every = np.nanstd(np.log(factors.array(names) * measures.array(names)[wall["row"]]), axis=1)
+    assert_allclose(every, [dispersions[name] for name in factors.texts(0)], rtol=1e-5)
