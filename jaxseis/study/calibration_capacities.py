@@ -34,6 +34,8 @@ def resumable_capacities(
     if len(left) < len(keys):
         announce(f"Resuming: {len(keys) - len(left)} of {len(keys)} records are in {path}")
     batches = np.array_split(left, math.ceil(len(left) / _BATCH)) if len(left) else []
+    if len(batches) > 1:
+        announce(f"Saving to {path} as it goes. If interrupted, the same command resumes.")
     for batch in batches:
         finished = sum(key in done for key in keys)
         announce(f"Collapsing {oscillators.period.size} oscillators: {finished} of {len(keys)} records done")

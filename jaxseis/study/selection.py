@@ -1,6 +1,7 @@
 """The records that a study's `[selection]` asks for."""
 
 import dataclasses
+import functools
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,13 +10,16 @@ import numpy as np
 from jaxseis import io, spectra
 from jaxseis._checks import suggest, warn
 from jaxseis.errors import InputError, RangeWarning
+from jaxseis.io.hazard_files import period_of
 from jaxseis.records import Flatfile, Indicator, RecordSet
 from jaxseis.records.residuals import warn_of_component
 from jaxseis.records.terms import layout
 from jaxseis.study import model
+from jaxseis.study.files import imported_measure, record_set
 from jaxseis.study.keys import Tables, at_key
+from jaxseis.study.selection_hazard import Conditioning
 from jaxseis.study.selection_schema import Selection
-from jaxseis.study.selection_target import Conditioning, target_spectrum
+from jaxseis.study.selection_target import own_spectrum, target_spectrum
 
 _INDICATORS: dict[str, Callable[[], Indicator]] = {
     "epsilon": Indicator.epsilon,
@@ -30,13 +34,17 @@ class SelectionStudy:
     """The results.
 
     Attributes:
+        level: Sa at `period`, g.
+        given: None if the selection makes no use of the hazard.
         offered: How many records there were before any filter.
         value: That the indicator was to have, if the selection is by one.
         values: That the selected records have.
     """
 
     options: Selection
-    given: Conditioning
+    period: float
+    level: float
+    given: Conditioning | None
     target: spectra.TargetSpectrum
     offered: int
     selection: spectra.Selection
@@ -45,8 +53,8 @@ class SelectionStudy:
 
 
 def run_selection(tables: Tables, options: Selection, announce: Callable[[str], None]) -> SelectionStudy:
-    """Read the candidates, find the target and select. Paths in `options` are taken as they stand."""
-    _check(options)
+    """Read the candidates, find the target and select."""
+    _check(tables, options)
     with at_key("selection"):
         limits = {name: getattr(options, name) for name in ("magnitude", "r_rup", "vs30", "scale")}
         filters = spectra.Filters(
@@ -54,44 +62,55 @@ def run_selection(tables: Tables, options: Selection, announce: Callable[[str], 
             usable=options.usable,
             per_event=options.per_event,
         )
-    indicator, period = _indicator(tables, options), options.period or _period(tables)
+    indicator, period = _indicator(tables, options), _period(tables, options)
     periods = period * np.geomspace(options.period_range[0], options.period_range[1], options.period_count)
     announce("Reading the records")
     records = _candidates(tables, options)
-    _check_periods(tables, records, period, periods)
+    _check_periods(tables, options, records, period, periods)
 
     announce("Computing the target")
-    given = Conditioning.of(tables, options, period)
-    target = target_spectrum(tables, options, given, periods)
-    if isinstance(records, Flatfile) and options.target != "spectrum":
-        for gmm in given.gmms:
+    level, given, branches = options.level, None, model.models(tables)
+    if options.spectrum:
+        level = float(own_spectrum(options.spectrum, np.append(period, periods))[0])
+    if options.needs_hazard:
+        given = Conditioning.of(tables, period, level, options.return_period)
+        level = given.level
+    assert level is not None
+    if given and not options.spectrum:
+        target = target_spectrum(tables, options, given, periods)
+        for gmm in given.gmms if isinstance(records, Flatfile) else ():
             warn_of_component(records.component, gmm)
+    else:
+        target = spectra.TargetSpectrum(periods, own_spectrum(options.spectrum or [], periods))
+    study = functools.partial(SelectionStudy, options, period, level, given, target, len(records))
 
     announce(f"Selecting {options.count} of {len(records)} records")
     if indicator is None:
         search = {name: getattr(options, name) for name in ("seed", "trials", "sigma_weight")}
         selection = spectra.select(records, target, options.count, filters=filters, **search)
-        return SelectionStudy(options, given, target, len(records), _noting_scales(selection, options))
+        return study(_noting_scales(selection, options))
 
     value = options.value
     if value is None:
+        assert given is not None
         # Azarbakht, Shahri and Mousavi (2012) take the target η to be the target ε.
         plain = options.by in ("epsilon", "eta")
         value = float(given.shares.mean_epsilon_occurrence) if plain else given.expected(indicator)
-    values = np.average([indicator(records, gmm, period) for gmm in given.gmms], 0, given.tree.weights)
+    values = np.average(
+        [indicator(records, branch.gmm, period) for branch in branches], 0, [b.weight for b in branches]
+    )
     selection = spectra.select_nearest(
         records,
         values,
         value,
         options.count,
         period=period,
-        level=given.level,
+        level=level,
         floor=options.floor,
         filters=filters,
         periods=np.append(periods, layout(indicator.terms).reach(np.array(period))),
     )
-    selection = _noting_scales(selection, options)
-    return SelectionStudy(options, given, target, len(records), selection, value, values[selection.indices])
+    return study(_noting_scales(selection, options), value, values[selection.indices])
 
 
 def _noting_scales(selection: spectra.Selection, options: Selection) -> spectra.Selection:
@@ -105,7 +124,7 @@ def _noting_scales(selection: spectra.Selection, options: Selection) -> spectra.
     return selection
 
 
-def _check(options: Selection) -> None:
+def _check(tables: Tables, options: Selection) -> None:
     for rivals in (("flatfile", "records"), ("level", "return_period", "spectrum")):
         if len(given := [name for name in rivals if getattr(options, name) is not None]) > 1:
             raise InputError(f"Give selection.{given[0]} or selection.{given[1]}, and not both.")
@@ -115,15 +134,29 @@ def _check(options: Selection) -> None:
         raise InputError('selection.value and selection.floor need an indicator, such as by = "eta".')
     if options.period_range[0] >= options.period_range[1]:
         raise InputError(f"selection.period_range must rise, got {options.period_range}.")
+    if options.target == "uhs" and "curve" in tables["hazard"]:
+        raise InputError(
+            "A uniform hazard spectrum needs sources, and hazard.curve is for one period. Give your own "
+            "with --spectrum."
+        )
 
 
-def _period(tables: Tables) -> float:
-    """The structure's own."""
-    if "oscillator" in tables:
-        return tables["oscillator"]["period"]
+def _period(tables: Tables, options: Selection) -> float:
+    """The selection's, or else that of an imported curve, or else the structure's own."""
+    if options.needs_hazard and "curve" in tables["hazard"] and (name := imported_measure(tables)):
+        if not (own := period_of(name)):
+            raise InputError(
+                f"A selection needs the hazard of Sa at one period, and hazard.curve is of {name}."
+            )
+        if options.period and not np.isclose(options.period, own):
+            raise InputError(f"selection.period must be hazard.curve's {own:g} s, got {options.period:g}.")
+        return own
+    named = (period_of(name) for name in model.structure_measure(tables).values())
+    if period := options.period or next(named, None):
+        return period
     if "building" in tables:
         return float(model.modes(tables).periods[0])
-    raise InputError("The study has no oscillator or building, so give selection.period, or --period.")
+    raise InputError("The study has no structure with a period, so give selection.period, or --period.")
 
 
 def _indicator(tables: Tables, options: Selection) -> Indicator | None:
@@ -145,11 +178,13 @@ def _candidates(tables: Tables, options: Selection) -> RecordSet | Flatfile:
     if options.records:
         read = io.read_records if Path(options.records).is_dir() else io.read_record_table
         return read(options.records, dt=options.dt, units=options.units)
-    return io.load_p695(tables["records"]["set"])
+    return record_set(tables)
 
 
-def _check_periods(tables: Tables, records: RecordSet | Flatfile, period: float, periods: np.ndarray) -> None:
-    ranges = {branch.name: branch.gmm.period_range for branch in model.models(tables)}
+def _check_periods(
+    tables: Tables, options: Selection, records: RecordSet | Flatfile, period: float, periods: np.ndarray
+) -> None:
+    ranges = {branch.name: branch.gmm.period_range for branch in model.models(tables) if options.needs_hazard}
     if isinstance(records, Flatfile):
         ranges["the flatfile"] = tuple(np.asarray(records.periods)[[0, -1]])
     first, last = min(period, periods[0]), max(period, periods[-1])

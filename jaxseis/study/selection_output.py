@@ -15,6 +15,7 @@ from jaxseis.records import RecordSet, spectrum
 from jaxseis.records.metadata import as_partial
 from jaxseis.study.output import earlier_files
 from jaxseis.study.selection import SelectionStudy
+from jaxseis.study.selection_hazard import Conditioning
 
 FORMAT_VERSION = 1
 SERIES = "scaled"
@@ -25,7 +26,7 @@ _TARGETS = {
     "cms": "conditional mean spectrum",
     "eta-cms": "eta-based conditional mean spectrum",
     "uhs": "uniform hazard spectrum",
-    "spectrum": "the study's own spectrum",
+    "spectrum": "your own spectrum",
 }
 
 
@@ -63,14 +64,13 @@ def selection_summary(content: dict[str, Any]) -> str:
     columns = {"scale": "scale", "magnitude": "M", "r_rup": "Rrup km", "vs30": "Vs30", "indicator": "value"}
     columns = {key: title for key, title in columns.items() if key in rows[0]}
     periods = [row["period"] for row in content["spectrum"]]
-    lines = [
-        f"Target: {_TARGETS[target['kind']]}, Sa({target['period']:g} s) = {target['level']:.3g} g, "
-        f"{target['return_period']:.0f} years",
-        f"Mean earthquake: M {target['magnitude']:.2f} at {target['r_rup']:.1f} km, "
-        f"epsilon {target['epsilon']:.2f}",
-        "",
-        f"{'record':{width}}" + "".join(f"{title:>9}" for title in columns.values()),
-    ]
+    lines = [f"Target: {_TARGETS[target['kind']]}, Sa({target['period']:g} s) = {target['level']:.3g} g"]
+    if target["return_period"]:
+        lines[0] += f", {target['return_period']:.0f} years"
+        lines.append(
+            "Mean earthquake: M {magnitude:.2f} at {r_rup:.1f} km, epsilon {epsilon:.2f}".format(**target)
+        )
+    lines += ["", f"{'record':{width}}" + "".join(f"{title:>9}" for title in columns.values())]
     for row in rows:
         cells = ("" if row[key] is None else f"{row[key]:.{0 if key == 'vs30' else 2}f}" for key in columns)
         lines.append(f"{row['record']:{width}}" + "".join(f"{cell:>9}" for cell in cells))
@@ -88,7 +88,7 @@ def selection_summary(content: dict[str, Any]) -> str:
 
 
 def _document(study: SelectionStudy) -> dict[str, Any]:
-    records, target, shares = study.selection.records, study.target, study.given.shares
+    records, target = study.selection.records, study.target
     logs, misfit = np.log(np.asarray(spectrum(records, target.periods))), spectra.misfit(records, target)
     columns = {
         "period": target.periods,
@@ -106,12 +106,9 @@ def _document(study: SelectionStudy) -> dict[str, Any]:
         "inputs": study.options.model_dump(exclude_none=True),
         "target": {
             "kind": study.options.target,
-            "period": study.given.period,
-            "level": study.given.level,
-            "return_period": 1 / float(shares.rate),
-            "magnitude": float(shares.mean_magnitude),
-            "r_rup": float(shares.mean_r_rup),
-            "epsilon": float(shares.mean_epsilon_occurrence),
+            "period": study.period,
+            "level": study.level,
+            **_earthquake(study.given),
         },
         "candidates": {
             "offered": study.offered,
@@ -122,6 +119,14 @@ def _document(study: SelectionStudy) -> dict[str, Any]:
         "indicator": indicator,
         "spectrum": _plain_rows(columns),
     }
+
+
+def _earthquake(given: Conditioning | None) -> dict[str, float | None]:
+    keys = "return_period", "magnitude", "r_rup", "epsilon"
+    if given is None:
+        return dict.fromkeys(keys)
+    means = given.shares.mean_magnitude, given.shares.mean_r_rup, given.shares.mean_epsilon_occurrence
+    return dict(zip(keys, map(float, (1 / given.rate, *means)), strict=True))
 
 
 def _rows(study: SelectionStudy, series: list[str]) -> list[dict[str, Any]]:

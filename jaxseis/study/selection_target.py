@@ -1,99 +1,25 @@
-"""The target of a study's selection, from its hazard."""
-
-import dataclasses
-from collections.abc import Iterator
+"""The target of a study's selection: from its hazard, or the user's own spectrum."""
 
 import numpy as np
 
 from jaxseis import hazard, spectra
 from jaxseis.errors import InputError
-from jaxseis.gmm import AbstractGroundMotionModel
+from jaxseis.io import metadata
+from jaxseis.io.table import read_table
 from jaxseis.predictors import Sa
-from jaxseis.records import Flatfile, Indicator, spectrum
-from jaxseis.scenario import Scenario
+from jaxseis.records import Flatfile, spectrum
 from jaxseis.spectra import TargetSpectrum
-from jaxseis.study import earthquakes, model
+from jaxseis.study import model
 from jaxseis.study.keys import Tables, at_key
+from jaxseis.study.selection_hazard import Conditioning
 from jaxseis.study.selection_schema import Selection
-
-_AVERAGED = ("magnitude", "r_rup")
-_OF_THE_LIKELIEST = ("rake", "dip", "vs30", "vs30_measured", "z1p0", "z2p5")
-
-
-@dataclasses.dataclass(frozen=True)
-class Conditioning:
-    """The motions that reach one level of Sa at one period.
-
-    Attributes:
-        tree: A branch for each of `gmms`, all with the same ruptures.
-        shares: Its disaggregation, given occurrence of the level.
-    """
-
-    period: float
-    gmms: list[AbstractGroundMotionModel]
-    tree: hazard.LogicTree
-    shares: hazard.Disaggregation
-
-    @classmethod
-    def of(cls, tables: Tables, options: Selection, period: float) -> "Conditioning":
-        """At the selection's level, or else its return period, or else the study's longest."""
-        models, cut = model.models(tables), model.truncation(tables)
-        ruptures = earthquakes.mean_ruptures(tables)
-        with at_key("selection.period", whole=True):
-            tree = hazard.LogicTree([(m.weight, Sa(m.gmm, period), ruptures) for m in models])
-        level = options.level
-        if options.spectrum:
-            level = float(_own_spectrum(options, np.array([period]))[0])
-        if level is None:
-            with at_key("selection.return_period"):
-                years = options.return_period or max(tables["hazard"]["return_periods"])
-                level = float(tree.level_at(1 / years, *cut))
-        with at_key("selection"):
-            return cls(period, [m.gmm for m in models], tree, tree.disaggregate(level, "occurrence", *cut))
-
-    @property
-    def level(self) -> float:
-        """Sa at the period, g."""
-        return float(self.shares.level)
-
-    def branches(self) -> Iterator[tuple[AbstractGroundMotionModel, np.ndarray, np.ndarray]]:
-        """Each model that contributes, with its ruptures' shares and epsilons."""
-        columns = (np.reshape(x, (len(self.gmms), -1)) for x in (self.shares.weights, self.shares.epsilon))
-        return (
-            branch for branch in zip(self.gmms, *map(np.asarray, columns), strict=True) if branch[1].any()
-        )
-
-    def expected(self, indicator: Indicator) -> float:
-        """The mean of an indicator over these motions."""
-        total = 0.0
-        for gmm, weights, epsilon in self.branches():
-            intercept, slope, _ = indicator.given_epsilon(
-                Sa(gmm, self.period), self.tree.ruptures[0].scenario
-            )
-            total += float(weights @ (np.asarray(intercept) + np.asarray(slope) * epsilon))
-        return total
-
-    def mean_scenario(self, weights: np.ndarray) -> Scenario:
-        """The mean magnitude and distance, with the mechanism of the source that contributes most."""
-        ruptures = self.tree.ruptures[0]
-        source = np.repeat(np.arange(len(ruptures.sources)), [count for _, count in ruptures.sources])
-        likeliest = np.argmax(weights * (source == np.bincount(source, weights).argmax()))
-        known = {
-            k: np.broadcast_to(x, weights.shape) for k, x in ruptures.scenario.with_estimates().known.items()
-        }
-        return Scenario(
-            **{name: np.average(known[name], weights=weights) for name in _AVERAGED},
-            **{name: known[name][likeliest] for name in _OF_THE_LIKELIEST if name in known},
-        )
 
 
 def target_spectrum(
     tables: Tables, options: Selection, given: Conditioning, periods: np.ndarray
 ) -> TargetSpectrum:
-    """The kind of target that the selection names."""
+    """The kind of target that the selection names, from the hazard."""
     (truncation, tails), correlation = model.truncation(tables), model.period_correlation(tables)
-    if options.target == "spectrum":
-        return TargetSpectrum(periods, _own_spectrum(options, periods))
     if options.target == "conditional":
         return spectra.tree_conditional_spectrum(
             given.tree,
@@ -106,7 +32,7 @@ def target_spectrum(
     if options.target == "uhs":
         branches = zip(given.tree.weights, given.gmms, given.tree.ruptures, strict=True)
         tree = hazard.LogicTree([(weight, Sa(gmm, periods), ruptures) for weight, gmm, ruptures in branches])
-        return TargetSpectrum(periods, tree.level_at(given.shares.rate, truncation, tails))
+        return TargetSpectrum(periods, tree.level_at(given.rate, truncation, tails))
 
     kind = spectra.cms if options.target == "cms" else spectra.eta_cms
     shares, parts = [], []
@@ -129,9 +55,10 @@ def target_spectrum(
     )
 
 
-def _own_spectrum(options: Selection, periods: np.ndarray) -> np.ndarray:
-    known, sa = np.transpose(options.spectrum or [])
+def own_spectrum(given: str | list[list[float]], periods: np.ndarray) -> np.ndarray:
+    """Pairs of period and Sa, or a file of them, interpolated in log-log space."""
     with at_key("selection.spectrum"):
+        known, sa = _read_pairs(given) if isinstance(given, str) else np.transpose(given)
         table = Flatfile(known, sa[None])
     low, high = np.asarray(table.periods)[[0, -1]]
     if periods.min() < low * (1 - 1e-6) or periods.max() > high * (1 + 1e-6):
@@ -140,3 +67,14 @@ def _own_spectrum(options: Selection, periods: np.ndarray) -> np.ndarray:
             f"{periods.max():g} s. Extend it, or narrow selection.period_range."
         )
     return np.asarray(spectrum(table, periods))[0]
+
+
+def _read_pairs(path: str) -> tuple[np.ndarray, np.ndarray]:
+    table = read_table(path)
+    if len(table.names) != 2:
+        raise InputError(f"{path} must have two columns, the period in s and Sa. {table.listed()}")
+    first = table.find(r"t\d?|periods?|.*period") if any(table.names) else 0
+    if first is None:
+        raise InputError(f"{path} must have a column 'period', or no header. {table.listed()}")
+    periods = table.numbers(first) * metadata.size_of_unit(table, first, "time")
+    return periods, table.numbers(1 - first) * metadata.size_of_unit(table, 1 - first, "acceleration")

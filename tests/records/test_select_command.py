@@ -84,6 +84,48 @@ def test_for_one_earthquake_the_mixed_cms_of_two_models_is_the_exact_spectrum(se
 def test_a_design_spectrum_is_interpolated(select):
     result = select(study=f'{STUDY}target = "spectrum"\nspectrum = [[0.1, 4.0], [5.0, 0.08]]')
     assert_allclose(column(result["spectrum"], "target_median"), 0.4 / PERIODS)
+    assert result["target"]["return_period"] is None
+
+
+@pytest.mark.parametrize("text", ["0.1 4\n5 0.08", "Sa (m/s2),Period (s)\n39.2266,0.1\n0.784532,5"])
+def test_a_design_spectrum_is_read_from_a_file(select, tmp_path, text):
+    (tmp_path / "design.csv").write_text(text)
+    typed = select("--spectrum", tmp_path / "design.csv", study=f"{STUDY}level = 1")
+    assert_allclose(column(typed["spectrum"], "target_median"), 0.4 / PERIODS)
+    assert select(study=f'{STUDY}target = "spectrum"\nspectrum = "design.csv"')["records"] == typed["records"]
+
+
+def test_an_imported_disaggregation_gives_the_target_of_its_own_earthquakes(select, tmp_path):
+    """The bins are so narrow in epsilon that their conversion to occurrence is nearly exact."""
+    pair = js.Scenario(magnitude=[5.5, 7.5], r_rup=[10.0, 30.0], vs30=760.0)
+    ruptures, sa = js.hazard.Ruptures([0.05, 0.01], pair), js.Sa(GMM, 1.0)
+    curve = js.hazard.curve(sa, ruptures, np.geomspace(0.005, 3, 60))
+    np.savetxt(tmp_path / "curve.csv", np.c_[curve.levels, curve.rates], header="sa rate", comments="")
+    level = js.hazard.level_at(sa, ruptures, 1e-3)
+    shares = js.hazard.disaggregate(sa, ruptures, level, "exceedance")
+    middles = np.round(shares.epsilon, 2)
+    rows = [
+        f"{m},{r},{e:.2f},{float(w) if abs(e - own) < 1e-6 else 0},{level}"
+        for m, r, w, own in zip([5.5, 7.5], [10, 30], shares.weights, middles, strict=True)
+        for e in np.arange(middles.min() - 0.01, middles.max() + 0.015, 0.01)
+    ]
+    (tmp_path / "bins.csv").write_text("\n".join(["magnitude,distance,epsilon,contribution,iml", *rows]))
+    lines = [line for line in STUDY.splitlines() if not line.startswith(("sources", "hazard", "period ="))]
+    hazard = '\n[hazard]\nreturn_periods = [1000]\ncurve = { file = "curve.csv", measure = "Sa(1)" }'
+    study = "\n".join(lines) + hazard
+    assert "hazard.disaggregation is missing" in select(study=study)[1]
+
+    study += '\ndisaggregation = { file = "bins.csv", epsilon_kind = "threshold" }'
+    result = select(study=study)
+    expected = js.spectra.conditional_spectrum(GMM, ruptures, PERIODS, period=1.0, level=level)
+    assert_allclose(column(result["spectrum"], "target_median"), expected.median, 2e-3)
+    assert_allclose(column(result["spectrum"], "target_sigma"), expected.sigma, atol=2e-3)
+    assert_allclose(result["target"]["return_period"], 1000)
+    assert any(
+        "nearest disaggregation" in x for x in select("--return-period", 5000, study=study)["warnings"]
+    )
+    assert "must be hazard.curve's 1 s" in select("--period", 0.9, study=study)[1]
+    assert "needs sources" in select("--target", "uhs", study=study)[1]
 
 
 @pytest.mark.parametrize("by", ["epsilon", "eta", "saved"])

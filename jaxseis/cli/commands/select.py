@@ -37,6 +37,9 @@ def select(
     ] = None,
     count: Annotated[int | None, Option(help="How many records.")] = None,
     target: Annotated[str | None, Option(help="conditional, cms, eta-cms or uhs.")] = None,
+    spectrum: Annotated[
+        str | None, Option(metavar="FILE", help="Your own target, as two columns: period and Sa.")
+    ] = None,
     by: Annotated[
         str | None, Option(help="spectrum, epsilon, eta, extended, or a .json file of calibrated weights.")
     ] = None,
@@ -68,12 +71,12 @@ def select(
     check_writable(out)
     with typed_notes(context) as notes:
         parsed = study.parse(study.example_text(), "the example") if path is None else study.load(path)
-        options = _options(parsed.selection, Path() if path is None else path.parent, typed)
+        options = _options(parsed.selection, typed)
         if options.records and Path(options.records).resolve() == (out / SERIES).resolve():
             raise InputError(
                 "The scaled records would be written among the candidates. Choose another --out."
             )
-        if path is None:
+        if path is None and (options.needs_hazard or options.by != "spectrum" or not options.period):
             typer.echo("Using the built-in example. `jaxseis init` writes it as a file to edit.", err=True)
         with progress() as announce:
             result = run_selection(loaded(parsed), options, announce)
@@ -81,14 +84,13 @@ def select(
     show(content, as_json, f"{selection_summary(content)}\n\nRecords: {out / 'selection.csv'}", notes)
 
 
-def _options(written: Selection, folder: Path, typed: dict[str, Any]) -> Selection:
-    """The study's table, with its paths taken from its own folder, under the command's options."""
+def _options(written: Selection, typed: dict[str, Any]) -> Selection:
+    """The study's table under the command's options."""
     keys = written.model_dump(exclude_none=True)
-    for key in ("flatfile", "records", "by"):
-        if key in keys and (key != "by" or keys[key].lower().endswith(".json")):
-            keys[key] = str(folder / keys[key])
+    typed = ({"target": "spectrum"} if "spectrum" in typed else {}) | typed
     replaced = {key for rivals in _RIVALS if rivals & typed.keys() for key in rivals}
     replaced |= {"spectrum"} if typed.get("target", "spectrum") != "spectrum" else set()
+    replaced |= {"level", "return_period"} if "spectrum" in typed else set()
     replaced |= {"value", "floor"} if typed.get("by", written.by) != written.by else set()
     keys = {key: x for key, x in keys.items() if key not in replaced}
     try:
