@@ -1,6 +1,7 @@
 """An earthquake and a site, and estimates of the inputs that are unknown."""
 
 import dataclasses
+import functools
 from typing import Any
 
 import equinox as eqx
@@ -239,7 +240,7 @@ def estimate(inputs: dict[str, Array], gaps: tuple[str, ...] = ()) -> Scenario:
     dip = s.fill("dip", jnp.where(oblique, jnp.where(rake > 0, 40.0, 50.0), 90.0))
     if s.lacks("z_tor"):
         ceilings = [s.value(name, jnp.inf) for name in ("r_rup", "z_hyp") if name in s]
-        s.fill("z_tor", jnp.stack(jnp.broadcast_arrays(typical_z_tor(magnitude, rake), *ceilings)).min(0))
+        s.fill("z_tor", functools.reduce(jnp.minimum, ceilings, typical_z_tor(magnitude, rake)))
 
     # Campbell and Bozorgnia (2014), eq. 39, then 35 to 37.
     room = hinge(SEISMOGENIC_DEPTH - s["z_tor"]) / sin_degrees(dip)
