@@ -40,11 +40,16 @@ nav:
   - files.md
   - Commands:
       - study.md
+      - fit.md
+      - selection.md
+      - calibration.md
       - results.md
   - Methods:
       - hazard.md
       - response.md
+      - demand.md
       - collapse.md
+      - eta.md
       - sensitivity.md
       - extending.md
   - Trust:
