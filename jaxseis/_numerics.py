@@ -1,6 +1,7 @@
 """Elementary functions whose gradients stay finite where the textbook form's do not."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -8,6 +9,8 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxseis import _elementary
+
+T = TypeVar("T")
 
 
 def root(x: ArrayLike) -> Array:
@@ -31,6 +34,11 @@ def angle(y: Array, x: Array) -> Array:
     """`arctan2`, with zero value and gradient at the origin."""
     origin = x**2 + y**2 < 1e-24
     return jnp.arctan2(jnp.where(origin, 0.0, y), jnp.where(origin, 1.0, x))
+
+
+def select(condition: Array, chosen: T, otherwise: T) -> T:
+    """`jnp.where` on every leaf of two pytrees."""
+    return jax.tree.map(lambda a, b: jnp.where(condition, a, b), chosen, otherwise)
 
 
 def hinge(x: ArrayLike) -> Array:

@@ -16,6 +16,9 @@ from jaxseis.errors import InputError, RangeWarning
 SEISMOGENIC_DEPTH = 15.0
 """Base of the seismogenic crust in km, which limits an estimated width."""
 
+SOIL = ("vs30", "vs30_measured", "z1p0", "z2p5")
+"""The inputs that describe the site."""
+
 _IN_METRES = "If it is in metres, divide it by 1000."
 LIMITS: dict[str, dict[str, Any]] = {
     "magnitude": {"above": 0, "at_most": 10},

@@ -8,7 +8,7 @@ from jax import Array
 from jaxseis._checks import Numbers, common_shape, real, require
 from jaxseis._numerics import angle, cos_degrees, norm, sin_degrees
 from jaxseis.errors import InputError
-from jaxseis.scenario import checked_input
+from jaxseis.scenario import SOIL, checked_input
 
 EARTH_RADIUS = 6371.0
 
@@ -47,8 +47,7 @@ class Site(eqx.Module):
     @property
     def soil(self) -> dict[str, Array]:
         """The known inputs that the site gives to a scenario."""
-        names = ("vs30", "vs30_measured", "z1p0", "z2p5")
-        return {name: value for name in names if (value := getattr(self, name)) is not None}
+        return {name: value for name in SOIL if (value := getattr(self, name)) is not None}
 
 
 _ORDER = "Positions are longitude, then latitude."

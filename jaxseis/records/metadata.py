@@ -11,7 +11,7 @@ from jaxseis.gmm import AbstractGroundMotionModel
 from jaxseis.scenario import LIMITS, SEISMOGENIC_DEPTH, Scenario, checked_input, estimate, typical_width
 
 _DISTANCES = ("r_rup", "r_jb", "r_x")
-_SOIL = ("vs30", "z1p0", "z2p5")
+_FILLED_LAST = ("vs30", "z1p0", "z2p5")
 _STAND_INS = {"magnitude": 6.0, "vs30": 500.0}
 """Harmless values for entries whose results are discarded. Other inputs take 1."""
 
@@ -102,7 +102,7 @@ def filled(scenario: PartialScenario, gmm: AbstractGroundMotionModel) -> Scenari
     def value(name: str, otherwise: Array | float) -> Array:
         return jnp.where(jnp.isnan(scenario.column(name)), otherwise, scenario.column(name))
 
-    s = {name: column for name, column in scenario.known.items() if name not in _SOIL}
+    s = {name: column for name, column in scenario.known.items() if name not in _FILLED_LAST}
     s["magnitude"] = value("magnitude", _STAND_INS["magnitude"])
     nowhere = jnp.isnan(scenario.column("r_jb")) & jnp.isnan(scenario.column("r_x"))
     s["r_rup"] = value("r_rup", jnp.where(nowhere, 50.0, jnp.nan))

@@ -11,7 +11,7 @@ from jaxseis._checks import Numbers, core, real, require
 from jaxseis._tuning import one_kernel, tuned_jit
 from jaxseis.errors import InputError
 from jaxseis.records.intensity import Waveforms, series
-from jaxseis.structures.elastic import _MOST_SUBSTEPS, Step, _free_peak, checked_damping, pseudo_acceleration
+from jaxseis.structures.elastic import MOST_SUBSTEPS, Step, checked_damping, free_peak, pseudo_acceleration
 from jaxseis.structures.ground import substeps
 
 _AZIMUTHS = np.radians(np.arange(180))
@@ -100,11 +100,11 @@ def _peaks(grounds: Array, dts: Array, lengths: Array, periods: Array, damping: 
         ground, dt, length = pair
 
         def at(period: Array) -> Array:
-            parts = jnp.minimum(substeps(dt, period, jnp.asarray(_STEPS_PER_PERIOD)), _MOST_SUBSTEPS)
+            parts = jnp.minimum(substeps(dt, period, jnp.asarray(_STEPS_PER_PERIOD)), MOST_SUBSTEPS)
             step = Step.through(2 * jnp.pi * dt / (period * parts), damping)
             peak, *state = one_kernel(_sweep, ground, length, step, parts, axes)
             q, p = (x[0] * axes[0] + x[1] * axes[1] for x in state)
-            return jnp.maximum(peak, _free_peak((q, p), damping))
+            return jnp.maximum(peak, free_peak((q, p), damping))
 
         rigid = jnp.abs(ground[:, :1] * axes[0] + ground[:, 1:] * axes[1]).max(0)
         return jnp.where(periods[:, None] == 0, rigid, lax.map(at, jnp.where(periods == 0, 1e3, periods)))

@@ -30,7 +30,7 @@ class AbstractTable(eqx.Module):
             order = np.argsort(-np.abs(rows[:, -1]), kind="stable")
             cells = [["input", *columns]]
             cells += [[names[row], *(f"{x + 0.0:.4g}" for x in rows[row])] for row in order[:_MOST_ROWS]]
-            lines = [(f"At {list(index)}: " if index else "") + self._heading(index), *_aligned(cells)]
+            lines = [(f"At {list(index)}: " if index else "") + self._heading(index), *in_columns(cells)]
             if len(names) > _MOST_ROWS:
                 lines.append(f"and {len(names) - _MOST_ROWS} more, in .table()")
             blocks.append("\n".join(lines))
@@ -50,6 +50,7 @@ def subject(log: bool) -> str:
     return "ln(result)" if log else "result"
 
 
-def _aligned(cells: list[list[str]]) -> list[str]:
+def in_columns(cells: list[list[str]]) -> list[str]:
+    """A line for each row, with the first column aligned left and the others right."""
     first, *rest = (max(map(len, column)) for column in zip(*cells, strict=True))
     return ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], rest)]) for row in cells]

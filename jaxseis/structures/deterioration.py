@@ -4,16 +4,13 @@ The rules follow the behaviour of `IMKPeakOriented` in OpenSees 3.7.1. Each side
 y and w, which are the displacement and force times the sign of the force.
 """
 
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 from jax import Array
 
-from jaxseis._numerics import ratio
+from jaxseis._numerics import ratio, select
 from jaxseis.structures.springs import AbstractSpring, PeakOrientedSpring, backbone, takes_detour
-
-T = TypeVar("T")
 
 
 class _Side(NamedTuple):
@@ -62,10 +59,10 @@ class DeterioratingSpring(AbstractSpring):
     def move(self, state: _State, step: Array) -> _State:
         yielded = (state.this.reach > 1) | (state.other.reach > 1)
         turned = (state.loading > 0) & (state.sign * step < 0) & yielded
-        s = _select(turned, self._turn(state), state)
+        s = select(turned, self._turn(state), state)
         trial = s.force + s.stiffness * step
         crossed = s.sign * trial < 0
-        s = _select(crossed, self._cross(s, yielded), s)
+        s = select(crossed, self._cross(s, yielded), s)
 
         x = s.x + step
         y = s.sign * x
@@ -143,7 +140,3 @@ class DeterioratingSpring(AbstractSpring):
 def _dissipated(s: _State) -> Array:
     """The work done, less what unloading will give back."""
     return s.work - s.force**2 / (2 * s.stiffness)
-
-
-def _select(condition: Array, chosen: T, otherwise: T) -> T:
-    return jax.tree.map(lambda a, b: jnp.where(condition, a, b), chosen, otherwise)

@@ -18,7 +18,7 @@ from jaxseis.structures.ground import Ground, as_ground, checked_series, substep
 
 _LANES = 56
 _CHUNK = 512
-_MOST_SUBSTEPS = 256
+MOST_SUBSTEPS = 256
 """An oscillator stiffer than this resolves simply follows the ground."""
 
 State = tuple[Array, Array]
@@ -100,7 +100,7 @@ class _Peak(NamedTuple):
     fraction: Array
 
 
-def _free_peak(state: State, damping: Array) -> Array:
+def free_peak(state: State, damping: Array) -> Array:
     """The next extreme of a free vibration, which is also its largest."""
     q, p = state
     damped = jnp.sqrt(1 - damping**2)
@@ -164,7 +164,7 @@ def _find_peaks(ground: Ground, periods: Array, damping: Array, steps: Array, ti
 
     def under(record: Ground) -> _Peak:
         def group(members: Array) -> _Peak:
-            parts = jnp.minimum(substeps(record.dt, periods[members], steps), _MOST_SUBSTEPS)
+            parts = jnp.minimum(substeps(record.dt, periods[members], steps), MOST_SUBSTEPS)
             step = Step.through(2 * jnp.pi * record.dt / (periods[members] * parts), damping[members])
             state, peak = one_kernel(
                 functools.partial(_sweep, timed=timed),
@@ -174,7 +174,7 @@ def _find_peaks(ground: Ground, periods: Array, damping: Array, steps: Array, ti
                 parts.astype(float),
                 parts.max(),
             )
-            free = _free_peak(state, damping[members])
+            free = free_peak(state, damping[members])
             later = _Peak(free, record.length.astype(float), jnp.zeros(()))
             return jax.tree.map(lambda new, old: jnp.where(free > peak.value, new, old), later, peak)
 
@@ -212,7 +212,7 @@ def _response_at(ground: Ground, periods: Array, damping: Array, peaks: _Peak) -
         forced, _ = Step.through(phase * peak.fraction, damping)(
             state, before, before + (after - before) * peak.fraction
         )
-        elastic = jnp.where(sample == length, _free_peak(state, damping), jnp.abs(forced))
+        elastic = jnp.where(sample == length, free_peak(state, damping), jnp.abs(forced))
         return jnp.where(rigid, jnp.abs(acceleration).max(), elastic)
 
     return lax.map(under, (ground, peaks))

@@ -6,17 +6,16 @@ of steps, a slot whose runs are decided moves on to new intensities or to the ne
 when it collapses, or when the rest of its record cannot supply the energy that collapse takes.
 """
 
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from jaxseis._numerics import select
 from jaxseis._tuning import is_wide, one_kernel
 from jaxseis.structures.dynamics import Runs, Stepper, schedule
-
-T = TypeVar("T")
 
 _SLOTS = 32
 _STRETCH = 512
@@ -122,7 +121,7 @@ def brackets(runs: Runs, first: Array, gap: Array, settings: Array) -> tuple[Arr
     def advance(pool: _Pool) -> _Pool:
         pair = jax.tree.unflatten(structure, table.at[pool.turn].get(mode="clip").T)
         start = Ladder(pair.first - pair.gap, pair.gap, jnp.inf, False)  # type: ignore[arg-type]
-        ladder = _select(pool.new, start, pool.ladder)
+        ladder = select(pool.new, start, pool.ladder)
         pair = pair._replace(drive=pair.drive * jnp.exp(ladder.levels(width)))
         motion = _stretch(acceleration, pair, pool.steps, pool.motion)
 
@@ -134,7 +133,7 @@ def brackets(runs: Runs, first: Array, gap: Array, settings: Array) -> tuple[Arr
         open_ = ~_is_safe(pair, motion, left) & (level < jnp.where(collapsed, level, width).min(0))
         decided = (~open_.any(0) | (sample >= _whole(pair.samples))) & (pool.turn < waiting)
 
-        ladder = _select(decided, ladder.after(collapsed, rung), ladder)
+        ladder = select(decided, ladder.after(collapsed, rung), ladder)
         settled = ladder.high - ladder.low <= tolerance
         over = decided & (settled | (ladder.low >= ceiling) | (ladder.low < -ceiling - 20))
         place = jnp.where(over & settled & (ladder.high <= ceiling), queue[pool.turn], count)
@@ -154,10 +153,6 @@ def brackets(runs: Runs, first: Array, gap: Array, settings: Array) -> tuple[Arr
 
 def _whole(count: Array) -> Array:
     return count.astype(jnp.int32)
-
-
-def _select(condition: Array, chosen: T, otherwise: T) -> T:
-    return jax.tree.map(lambda a, b: jnp.where(condition, a, b), chosen, otherwise)
 
 
 def _pairs(runs: Runs, first: Array, gap: Array) -> _Pair:
@@ -194,7 +189,7 @@ def _stretch(acceleration: Array, pair: _Pair, steps: Array, motion: _Motion) ->
         sample, part = jnp.divmod(steps, _whole(pair.parts))
         first = read(jnp.minimum(sample, length), part.astype(zero.dtype))
         rest = _Motion(stepper.spring.at_rest(zero), stepper.first_step(pair.drive * first.ground), zero)
-        start = _select(steps == 0, rest, motion), first
+        start = select(steps == 0, rest, motion), first
         return lax.fori_loop(jnp.int32(0), jnp.int32(_STRETCH), one, start)[0]
 
     return one_kernel(loop, acceleration, pair, steps, motion)

@@ -11,8 +11,8 @@ from jaxseis._checks import warn
 from jaxseis.errors import MissingExtraError, RangeWarning, collected_notes
 from jaxseis.study.building_response import BuildingResponse, building_response, drift_outcome
 from jaxseis.study.collapse_risk import (
-    Capacities,
     CollapseRisk,
+    RecordCapacities,
     collapse_outcome,
     collapse_risk,
     find_capacities,
@@ -57,7 +57,7 @@ class Assessment:
     study: Study
     hazard: SiteHazard | ImportedHazard
     building: BuildingResponse | None
-    capacities: Capacities | None
+    capacities: RecordCapacities | None
     collapse: CollapseRisk | None
     fit: Fit | None
     outcome: Outcome
@@ -114,7 +114,9 @@ def _run(study: Study, progress: Callable[[str], None]) -> Assessment:
     )
 
 
-def _capacities(tables: Tables, omitted: list[str], progress: Callable[[str], None]) -> Capacities | None:
+def _capacities(
+    tables: Tables, omitted: list[str], progress: Callable[[str], None]
+) -> RecordCapacities | None:
     if "oscillator" not in tables:
         return None
     try:

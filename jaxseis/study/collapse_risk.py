@@ -52,7 +52,7 @@ class Correction(NamedTuple):
 
 
 @dataclasses.dataclass(frozen=True)
-class Capacities:
+class RecordCapacities:
     """The records' Sa and capacities in g, and their IDA curves as `[record, level]`."""
 
     records: RecordSet
@@ -105,7 +105,7 @@ class CollapseRisk:
         return float(np.exp(np.interp(0.5, self.corrected_fragility[pair], np.log(self.levels[pair]))))
 
 
-def find_capacities(tables: Tables, records: RecordSet) -> Capacities:
+def find_capacities(tables: Tables, records: RecordSet) -> RecordCapacities:
     """Each record's first collapse, and its IDA curve up to there."""
     oscillator, search = model.oscillator(tables), model.search(tables)
     capacities = collapse.capacity(oscillator, records, search)
@@ -118,10 +118,10 @@ def find_capacities(tables: Tables, records: RecordSet) -> Capacities:
     levels = np.outer(surviving, np.linspace(0, 1, _IDA_LEVELS))
     response = demand.ida(oscillator, records, levels, steps_per_period=search.steps_per_period)
     sa = spectrum(records, oscillator.period)
-    return Capacities(records, sa, capacities, levels, np.asarray(response.ductility))
+    return RecordCapacities(records, sa, capacities, levels, np.asarray(response.ductility))
 
 
-def collapse_risk(tables: Tables, ruptures: hazard.Ruptures, found: Capacities) -> CollapseRisk:
+def collapse_risk(tables: Tables, ruptures: hazard.Ruptures, found: RecordCapacities) -> CollapseRisk:
     """The rates of collapse, and how far to trust them."""
     corrections = _corrections(tables, ruptures, found.records, found.capacities)
     weights = np.array([c.weight for c in corrections])
@@ -190,7 +190,7 @@ def _corrections(
 
 
 def _interval(
-    tables: Tables, ruptures: hazard.Ruptures, found: Capacities, corrections: list[Correction]
+    tables: Tables, ruptures: hazard.Ruptures, found: RecordCapacities, corrections: list[Correction]
 ) -> tuple[float, float]:
     """Every model is refitted on the same draws of earthquakes, so the rates are averaged draw by draw."""
     key, count = jax.random.key(tables["collapse"]["seed"]), tables["collapse"]["replicates"]
@@ -235,7 +235,7 @@ def rate_from_ratios(
     return jnp.asarray(sum(weight * hazard.rate_at(margin, ruptures, 1.0) for weight, margin in margins))
 
 
-def rate_from_indicator(tables: Tables, ruptures: hazard.Ruptures, found: Capacities) -> float | None:
+def rate_from_indicator(tables: Tables, ruptures: hazard.Ruptures, found: RecordCapacities) -> float | None:
     """The rate corrected by the study's indicator of spectral shape, if it names one."""
     if (indicator := tables["files"].indicator) is None:
         return None

@@ -10,7 +10,7 @@ from jaxseis.hazard import Disaggregation, probability_from_rate
 from jaxseis.records.metadata import as_partial
 from jaxseis.study.assessment import Assessment
 from jaxseis.study.building_response import BuildingResponse
-from jaxseis.study.collapse_risk import Capacities, CollapseRisk, Correction
+from jaxseis.study.collapse_risk import CollapseRisk, Correction, RecordCapacities
 from jaxseis.study.fitting.document import Document, fit_document
 from jaxseis.study.fitting.rates import CONFIDENCE
 from jaxseis.study.imported_hazard import ImportedHazard
@@ -161,7 +161,7 @@ def _building(building: BuildingResponse, years: list[float]) -> Document:
     }
 
 
-def _records(found: Capacities, collapse: CollapseRisk) -> list[Document]:
+def _records(found: RecordCapacities, collapse: CollapseRisk) -> list[Document]:
     records = found.records
     assert records.scenario is not None
     numbers = {name: as_partial(records.scenario).column(name) for name in ("magnitude", "r_rup", "vs30")}
@@ -174,7 +174,7 @@ def _records(found: Capacities, collapse: CollapseRisk) -> list[Document]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _collapse(found: Capacities, collapse: CollapseRisk) -> Document:
+def _collapse(found: RecordCapacities, collapse: CollapseRisk) -> Document:
     lower, upper = collapse.interval
     return {
         "rate": collapse.rate,
@@ -202,7 +202,7 @@ def _collapse(found: Capacities, collapse: CollapseRisk) -> Document:
     }
 
 
-def _regression(found: Capacities, correction: Correction) -> Document:
+def _regression(found: RecordCapacities, correction: Correction) -> Document:
     fit = correction.regression(found.capacities)
     return {
         "model": correction.name,

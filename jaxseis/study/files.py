@@ -16,7 +16,7 @@ from jaxseis.errors import InputError
 from jaxseis.io.decoding import FilePath
 from jaxseis.records import Indicator, RecordSet
 from jaxseis.risk.occurrence import VARIABLES
-from jaxseis.scenario import Scenario
+from jaxseis.scenario import SOIL, Scenario
 from jaxseis.study import model
 from jaxseis.study.checks import check_parts
 from jaxseis.study.earthquakes import MOST_NAMED
@@ -25,8 +25,11 @@ from jaxseis.study.fitting.options import Options
 from jaxseis.study.keys import Tables, at_key, without
 from jaxseis.study.schema import Study
 
-_INDICATORS: dict[str, Callable[[], Indicator]] = {"eta": Indicator, "extended": io.extended_indicator}
-_SOIL = ("vs30", "vs30_measured", "z1p0", "z2p5")
+INDICATORS: dict[str, Callable[[], Indicator]] = {
+    "epsilon": Indicator.epsilon,
+    "eta": Indicator,
+    "extended": io.extended_indicator,
+}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -97,14 +100,14 @@ def imported_measure(tables: Tables) -> str | None:
 
 
 def _rupture_table(table: Tables, site: Tables) -> tuple[list[hazard.AbstractSource], Tables]:
-    given = {name: site[name] for name in _SOIL if name in site}
+    given = {name: site[name] for name in SOIL if name in site}
     ruptures = io.read_ruptures(table["file"], sheet=table.get("sheet"), **given)
     known, soil = ruptures.scenario.known, {}
-    for name in known.keys() & _SOIL:
+    for name in known.keys() & SOIL:
         if np.ptp(values := np.ravel(known[name])) > 1e-6 * values.max():
             raise InputError(f"{table['file']}: {name} differs between the rows, and a study has one site.")
         soil[name] = bool(values[0]) if name == "vs30_measured" else float(values[0])
-    rows = ruptures.rate, ruptures.scenario.replace(**dict.fromkeys(_SOIL))
+    rows = ruptures.rate, ruptures.scenario.replace(**dict.fromkeys(SOIL))
     rows[1].with_estimates()  # refuses a rupture whose width cannot be estimated
     groups = ruptures.sources if len(ruptures.sources) <= MOST_NAMED else (("all", ruptures.shape[-1]),)
     ends = np.cumsum([count for _, count in groups])
@@ -162,8 +165,13 @@ def _indicator(tables: Tables) -> Indicator | None:
     if (name := tables[section].get("indicator")) is None:
         return None
     with at_key(f"{section}.indicator"):
-        found = _INDICATORS[name]() if name in _INDICATORS else io.read_indicator(name)
-        return found.replace(ductility=tables.get("oscillator", {}).get("ductility", found.ductility))
+        return named_indicator(tables, name)
+
+
+def named_indicator(tables: Tables, name: str) -> Indicator:
+    """A built-in or a saved indicator, at the ductility of the study's oscillator if it has one."""
+    found = INDICATORS[name]() if name in INDICATORS else io.read_indicator(name)
+    return found.replace(ductility=tables.get("oscillator", {}).get("ductility", found.ductility))
 
 
 def read_for_fit(path: FilePath, variable: str | None, **options: Any) -> Data:

@@ -14,7 +14,7 @@ from jax import Array
 from jaxseis import collapse
 from jaxseis.records import RecordSet, epsilon
 from jaxseis.study import earthquakes, model
-from jaxseis.study.collapse_risk import Capacities, rate_from_ratios, ratio_periods, warn_of_limits
+from jaxseis.study.collapse_risk import RecordCapacities, rate_from_ratios, ratio_periods, warn_of_limits
 from jaxseis.study.files import imported_measure
 from jaxseis.study.fitting.models import regress
 from jaxseis.study.fitting.options import Options
@@ -37,7 +37,7 @@ def fit_results(tables: Tables, progress: Callable[[str], None]) -> Fit:
         return fit_at_site(tables["files"].results, _site(tables, measure), Options(**given), progress)
 
 
-def fit_oscillator(tables: Tables, found: Capacities, progress: Callable[[str], None]) -> Fit:
+def fit_oscillator(tables: Tables, found: RecordCapacities, progress: Callable[[str], None]) -> Fit:
     """The fit of the oscillator's capacities. Where there are ruptures, it adds the rate from ratios."""
     measure, years = _measure(tables), max(tables["hazard"]["return_periods"])
     options = Options(measure=f"Sa({tables['oscillator']['period']:g} s)", return_period=years)

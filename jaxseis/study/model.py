@@ -15,7 +15,7 @@ from jaxseis.hazard.hazard_curve import checked_levels
 from jaxseis.predictors import PGV, AverageSa, Predictor, Sa
 from jaxseis.study.keys import Tables, at_key, without
 
-_MODELS = {name: getattr(gmm, name) for name in gmm.__all__ if not name.startswith("Abstract")}
+GROUND_MOTION_MODELS = {name: getattr(gmm, name) for name in gmm.__all__ if not name.startswith("Abstract")}
 _OSCILLATORS: dict[str, Any] = {
     "peak-oriented": structures.PeakOriented,
     "bilinear": structures.Bilinear,
@@ -62,7 +62,8 @@ def models(tables: Tables) -> list[Model]:
         keyed.items(), fractions("the weights of ground_motion", stated, len(keyed)), strict=True
     ):
         with at_key(key):
-            model = _MODELS[choice("model", table["model"], _MODELS)](**without(table, "model", "weight"))
+            kind = GROUND_MOTION_MODELS[choice("model", table["model"], GROUND_MOTION_MODELS)]
+            model = kind(**without(table, "model", "weight"))
         built.append(
             Model(model.name + ("" if model.region == "global" else f" ({model.region})"), weight, model)
         )

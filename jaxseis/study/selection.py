@@ -15,17 +15,12 @@ from jaxseis.records import Flatfile, Indicator, RecordSet
 from jaxseis.records.residuals import warn_of_component
 from jaxseis.records.terms import layout
 from jaxseis.study import model
-from jaxseis.study.files import imported_measure, record_set
+from jaxseis.study.files import INDICATORS, imported_measure, named_indicator, record_set
 from jaxseis.study.keys import Tables, at_key
 from jaxseis.study.selection_hazard import Conditioning
 from jaxseis.study.selection_schema import Selection
 from jaxseis.study.selection_target import own_spectrum, target_spectrum
 
-_INDICATORS: dict[str, Callable[[], Indicator]] = {
-    "epsilon": Indicator.epsilon,
-    "eta": Indicator,
-    "extended": io.extended_indicator,
-}
 _LARGE_SCALE = 10
 
 
@@ -78,8 +73,9 @@ def run_selection(tables: Tables, options: Selection, announce: Callable[[str], 
     assert level is not None
     if given and not options.spectrum:
         target = target_spectrum(tables, options, given, periods)
-        for gmm in given.gmms if isinstance(records, Flatfile) else ():
-            warn_of_component(records.component, gmm)
+        if isinstance(records, Flatfile):
+            for gmm in given.gmms:
+                warn_of_component(records.component, gmm)
     else:
         target = spectra.TargetSpectrum(periods, own_spectrum(options.spectrum or [], periods))
     study = functools.partial(SelectionStudy, options, period, level, given, target, len(records))
@@ -162,14 +158,13 @@ def _period(tables: Tables, options: Selection) -> float:
 def _indicator(tables: Tables, options: Selection) -> Indicator | None:
     if options.by == "spectrum":
         return None
-    if options.by not in _INDICATORS and not options.by.lower().endswith(".json"):
-        names = ("spectrum", *_INDICATORS)
+    if options.by not in INDICATORS and not options.by.lower().endswith(".json"):
+        names = ("spectrum", *INDICATORS)
         raise InputError(
             f"selection.by must be {', '.join(names)} or a .json file of weights, got {options.by!r}."
             + suggest(options.by, names)
         )
-    indicator = _INDICATORS.get(options.by, lambda: io.read_indicator(options.by))()
-    return indicator.replace(ductility=tables.get("oscillator", {}).get("ductility", indicator.ductility))
+    return named_indicator(tables, options.by)
 
 
 def _candidates(tables: Tables, options: Selection) -> RecordSet | Flatfile:

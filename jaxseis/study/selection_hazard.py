@@ -12,14 +12,13 @@ from jaxseis.gmm import AbstractGroundMotionModel
 from jaxseis.predictors import Sa
 from jaxseis.records import Indicator
 from jaxseis.risk.occurrence import occurrences
-from jaxseis.scenario import Scenario
+from jaxseis.scenario import SOIL, Scenario
 from jaxseis.study import earthquakes, model
 from jaxseis.study.imported_hazard import ImportedHazard, imported_hazard
 from jaxseis.study.keys import Tables, at_key
 
 _AVERAGED = ("magnitude", "r_rup")
-_SOIL = ("vs30", "vs30_measured", "z1p0", "z2p5")
-_OF_THE_LIKELIEST = ("rake", "dip", *_SOIL)
+_OF_THE_LIKELIEST = ("rake", "dip", *SOIL)
 _NEAR_LEVEL = 1.15
 
 
@@ -126,7 +125,7 @@ def _binned_ruptures(
     scenario = Scenario(
         magnitude=np.asarray(bins.bin_magnitude)[kept],
         **{bins.distance_kind: np.asarray(bins.bin_r_rup)[kept]},
-        **{name: tables["site"][name] for name in _SOIL if name in tables["site"]},
+        **{name: tables["site"][name] for name in SOIL if name in tables["site"]},
     )
     terms = []
     for branch in model.models(tables):

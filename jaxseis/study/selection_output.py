@@ -126,7 +126,7 @@ def _earthquake(given: Conditioning | None) -> dict[str, float | None]:
     if given is None:
         return dict.fromkeys(keys)
     means = given.shares.mean_magnitude, given.shares.mean_r_rup, given.shares.mean_epsilon_occurrence
-    return dict(zip(keys, map(float, (1 / given.rate, *means)), strict=True))
+    return dict(zip(keys, (1 / given.rate, *map(float, means)), strict=True))
 
 
 def _rows(study: SelectionStudy, series: list[str]) -> list[dict[str, Any]]:

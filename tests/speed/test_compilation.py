@@ -76,7 +76,10 @@ def test_a_second_command_finds_all_it_needs_in_the_cache(tmp_path):
     def run():
         command = [sys.executable, "-m", "jaxseis", "spectrum", tmp_path / "record.txt", "--json"]
         done = subprocess.run(
-            [*command, "--dt", "0.01", "--units", "g"], env=environment, capture_output=True, check=True
+            [*command, "--dt", "0.01", "--units", "g", "--out", tmp_path],
+            env=environment,
+            capture_output=True,
+            check=True,
         )
         return done.stdout, {path: path.stat().st_mtime_ns for path in tmp_path.glob("compiled/*-cache")}
 

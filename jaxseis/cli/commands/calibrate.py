@@ -17,6 +17,7 @@ from jaxseis.records import Flatfile, RecordSet
 from jaxseis.records.terms import layout
 from jaxseis.study.calibration import Settings, oscillator_table, run_calibration
 from jaxseis.study.calibration_output import calibration_summary, write_calibration
+from jaxseis.study.model import GROUND_MOTION_MODELS
 
 _KNOTS = "The extended weights are free at this many {}. Default: 2, or 1 with --capacities."
 
@@ -105,6 +106,5 @@ def calibrate(
 
 def _model(name: str, component: str) -> gmm.AbstractGroundMotionModel:
     """One of the models that predict PGV, which η needs."""
-    kinds = {key: getattr(gmm, key) for key in gmm.__all__ if not key.startswith("Abstract")}
-    suitable = [key for key, kind in kinds.items() if isinstance(kind, type) and kind().has_pgv]
-    return kinds[choice("--model, which has to predict PGV,", name, suitable)](component=component)
+    suitable = {key: kind for key, kind in GROUND_MOTION_MODELS.items() if kind().has_pgv}
+    return suitable[choice("--model, which has to predict PGV,", name, suitable)](component=component)

@@ -16,6 +16,7 @@ from jaxseis.cli.options import typed_notes
 from jaxseis.errors import InputError
 from jaxseis.io.records import read_records
 from jaxseis.io.text import check_writable, csv_text, json_text, write_files
+from jaxseis.sensitivity.tables import in_columns
 from jaxseis.structures import GRAVITY
 
 Document = dict[str, Any]
@@ -197,10 +198,5 @@ def _table(rows: list[Document], names: Sequence[str] = ()) -> str:
         headings,
         *([f"{x:d}" if isinstance(x, int) else f"{x:.4g}" for x in row.values()] for row in rows),
     ]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     labels = ["Record", *names] if names else [""] * len(cells)
-    width = max(map(len, labels))
-    return "\n".join(
-        "  ".join([label.ljust(width), *map(str.rjust, line, widths)])
-        for label, line in zip(labels, cells, strict=True)
-    )
+    return "\n".join(in_columns([[label, *row] for label, row in zip(labels, cells, strict=True)]))

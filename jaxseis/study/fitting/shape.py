@@ -1,7 +1,6 @@
 """The fragility at one target epsilon, by the three methods of Haselton et al. (2011)."""
 
 import dataclasses
-import re
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from jaxseis._checks import warn
 from jaxseis.collapse import Capacities, StripeCounts
 from jaxseis.errors import InputError, RangeWarning
 from jaxseis.hazard import probability_from_rate
+from jaxseis.io.hazard_files import period_of
 from jaxseis.risk import Motions
 from jaxseis.stats import Lognormal
 from jaxseis.study.fitting.models import Models
@@ -113,5 +113,4 @@ def _records_epsilon(models: Models, options: Options) -> float:
 
 
 def _period(options: Options) -> float | None:
-    match = re.fullmatch(r"(?:sa\(\s*)?(\d*\.?\d+)\s*s?\s*\)?", (options.measure or "").strip().lower())
-    return (float(match[1]) or None) if match else None
+    return period_of(options.measure or "") or None
