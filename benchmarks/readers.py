@@ -70,7 +70,8 @@ def source(kind: str, outline: str, depths: int = 1) -> str:
         f'<hypoDepth depth="{5 + i / depths}" probability="{1 / depths}"/>' for i in range(depths)
     )
     return (
-        f'<{kind} id="1">{outline}<upperSeismoDepth>0</upperSeismoDepth><lowerSeismoDepth>15</lowerSeismoDepth>'
+        f'<{kind} id="1">{outline}<upperSeismoDepth>0</upperSeismoDepth>'
+        "<lowerSeismoDepth>15</lowerSeismoDepth>"
         "<magScaleRel>WC1994</magScaleRel><ruptAspectRatio>1</ruptAspectRatio>"
         '<truncGutenbergRichterMFD aValue="3" bValue="1" minMag="5" maxMag="7"/>'
         f'<nodalPlane strike="0" dip="90" rake="0" probability="1"/>{hypocentres}</{kind}>\n'

@@ -23,8 +23,8 @@ def capacity(
     Example:
         >>> pulse = js.records.Record(jnp.sin(jnp.linspace(0, 2 * jnp.pi, 101)), dt=0.01)
         >>> oscillator = js.structures.PeakOriented(period=1.0, yield_sa=0.2, ductility=4.0, softening=0.1)
-        >>> print(f"{js.collapse.capacity(oscillator, pulse):.1f} g")
-        2.1 g
+        >>> print(f"{js.collapse.capacity(oscillator, pulse):.2f} g")
+        2.15 g
     """
     sa = own_intensity(oscillator, records)
     strength = oscillator.yield_sa[..., None] if isinstance(records, RecordSet) else oscillator.yield_sa

@@ -130,7 +130,10 @@ class DemandHazard(eqx.Module):
         return _reported(*_rates(self, capacity.ln_median, capacity.sigma), "limit state's rate")
 
     def coverage(self, demand: Numbers = jnp.inf) -> Coverage:
-        """How much of the rate of a demand, or by default of collapse, rests on extrapolation."""
+        """How much of the rate of a demand, or by default of collapse, rests on extrapolation.
+
+        It is a diagnostic, and is held fixed in a gradient.
+        """
         demand = real("demand", demand, above=0, allow_inf=True)
         return _rates(self, jnp.minimum(jnp.log(demand), _LN_COLLAPSE), jnp.zeros(()))[1]
 

@@ -21,7 +21,7 @@ class Normality(eqx.Module):
 
     Attributes:
         statistic: The largest gap between the counted and the fitted distribution.
-        p_value: Chance of so large a gap in a normal sample, within 0.03 for 10 to 400 values. It allows
+        p_value: Chance of so large a gap in a normal sample, within 0.02 for 10 to 400 values. It allows
             for the fitted moments (Lilliefors 1967), so it is smaller than that of the classical table.
         status: A `Status`, as an array.
     """
@@ -106,8 +106,12 @@ def _ranked(values: Array, weights: Array) -> tuple[Array, Array]:
 
 
 def _size_factor(count: Array | float) -> Array | float:
-    """Times this, the statistic's distribution hardly depends on the size of the sample (Stephens 1974)."""
-    return count**0.5 - 0.01 + 0.85 / count**0.5
+    """Times this, the statistic's distribution hardly depends on the size of the sample.
+
+    The form is that of Stephens (1974). His constants serve the tail, and ours were fitted by simulation to
+    the whole distribution.
+    """
+    return count**0.5 + 0.25 + 0.3 / count**0.5
 
 
 @functools.cache

@@ -132,7 +132,6 @@ def demand_hazard(x):
     return {
         "risk.DemandHazard.rate_at": hazard.rate_at(drift),
         "risk.DemandHazard": hazard,
-        "risk.DemandHazard.coverage": hazard.coverage(drift),
         "risk.DemandHazard.curve": simple.curve(x([0.01, 0.02])),
         "risk.DemandHazard.level_at": simple.level_at(rate),
         "risk.DemandHazard.limit_state_rate": simple.limit_state_rate(js.Lognormal(x(-3.5), x(0.3))),

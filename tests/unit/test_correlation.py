@@ -18,7 +18,7 @@ def test_known_values():
     assert_allclose(correlation.Bradley12()([0, 1.1]), [0.733, 0.78])
 
 
-@pytest.mark.parametrize("kind", correlation.AbstractCorrelation.__subclasses__())
+@pytest.mark.parametrize("kind", correlation.MODELS.values())
 def test_matrices_are_valid_within_range_and_have_finite_gradients(kind, precision):
     periods = jnp.geomspace(*kind.period_range, 20)
     matrix = kind().matrix(periods)

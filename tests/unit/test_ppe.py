@@ -42,7 +42,7 @@ def test_fosm_is_exact_for_a_linear_function():
         lambda x: jnp.array([2 * x[0] - x[1], x[1]]), (1.0, 5.0), (0.3, 0.4), [[1, 0.5], [0.5, 1]]
     )
     assert_allclose([result.mean, result.variance], [[-3, 5], [0.36 + 0.16 - 0.24, 0.16]])
-    with pytest.raises(js.InputError, match="correlation matrix is invalid"):
+    with pytest.raises(js.InputError, match="lowest eigenvalue must not be negative"):
         js.stats.fosm(jnp.sum, np.zeros(3), np.ones(3), 1.9 * np.eye(3) - 0.9)
     with pytest.raises(js.InputError, match="same structure"):
         js.stats.fosm(sum, (1.0, 2.0), 0.1)

@@ -138,4 +138,4 @@ def test_kolmogorov_smirnov_matches_statsmodels_and_a_simulation(count):
     null = np.maximum(np.arange(1, count + 1) / count - fitted, fitted - np.arange(count) / count).max(1)
     chances = np.mean(null > statistics[:, None], axis=1)
     np.testing.assert_allclose(test.statistic, statistics, rtol=1e-10)
-    np.testing.assert_allclose(test.p_value, chances, atol=0.03)
+    np.testing.assert_allclose(test.p_value, chances, atol=0.02)

@@ -36,16 +36,16 @@ def predict(model, scenario, period, is_pgv):
 
 @pytest.mark.parametrize("table", MODELS + VARIANTS)
 def test_every_row_matches_and_has_finite_gradients(table, precision):
+    """The gradients are taken in float32, which is the first to overflow."""
     model, scenario, periods, rows = load(table)
 
     def total(scenario, period, is_pgv):
         motion = predict(model, scenario, period, is_pgv)
         return sum(jax.tree.leaves(motion)), motion
 
-    gradient, motion = jax.jit(jax.vmap(jax.grad(total, (0, 1), has_aux=True)))(
-        scenario, periods, rows.im == "pgv"
-    )
-    assert_finite(gradient)
+    function = precision(total, jax.grad(total, (0, 1), has_aux=True))
+    result, motion = jax.jit(jax.vmap(function))(scenario, periods, rows.im == "pgv")
+    assert_finite(result)
     for name in ("ln_median", "sigma") if table == "as97" else ("ln_median", "sigma", "tau", "phi"):
         assert_allclose(getattr(motion, name), rows[name], atol=precision(1e-6, 1e-4), rtol=0, err_msg=name)
 
