@@ -67,7 +67,7 @@ def text_grid(text: str, path: Path) -> Grid:
     else:
         delimiter = _delimiter([line[:2000] for line in itertools.islice(_lines(text), _SAMPLED_LINES)])
     if delimiter != SPACES:
-        check_limit(path, text.count(delimiter), "cells")
+        check_limit(path, text.count(delimiter) + text.count("\n"), "cells")
     return _gathered(_split(text, delimiter, path), path, delimiter)
 
 
