@@ -1,6 +1,7 @@
 """Set-up shared by the tests and by the examples in docstrings and docs.
 
-The tests spend their time tracing and compiling, so most of this file makes those cheaper.
+The tests spend their time tracing and compiling, so most of this file makes those cheaper. To
+test with the compiler as users have it, set `XLA_FLAGS=` and `JAX_DISABLE_MOST_OPTIMIZATIONS=0`.
 """
 
 import gc
@@ -35,7 +36,10 @@ _SLOW_FIRST = ("tests/manual", "tests/study", "tests/speed", "tests/", "docs/", 
 
 def pytest_configure(config):
     """One compilation cache for the run: the workers and the commands that they start inherit it."""
+    config.addinivalue_line("markers", "optimised: this file's loops take longer to run than to compile")
     settings = {"jax_persistent_cache_min_compile_time_secs": 0, "jax_traceback_in_locations_limit": 0}
+    if "JAX_DISABLE_MOST_OPTIMIZATIONS" not in os.environ:
+        settings["jax_disable_most_optimizations"] = True
     if "JAX_COMPILATION_CACHE_DIR" not in os.environ:
         folder = settings["jax_compilation_cache_dir"] = tempfile.mkdtemp(prefix="jaxseis-tests-")
         config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
@@ -47,6 +51,18 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(items):
     """The short files go last, so that the workers finish together."""
     items.sort(key=lambda item: [item.nodeid.startswith(start) for start in _SLOW_FIRST].index(True))
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _optimise_if_marked(request):
+    if not request.node.get_closest_marker("optimised"):
+        yield
+        return
+    usual = jax.config.read("jax_disable_most_optimizations")
+    jax.config.update("jax_disable_most_optimizations", False)
+    jax.clear_caches()
+    yield
+    jax.config.update("jax_disable_most_optimizations", usual)
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,6 @@
 """Elementary functions whose gradients stay finite where the textbook form's do not."""
 
+import functools
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -39,6 +40,30 @@ def angle(y: Array, x: Array) -> Array:
 def select(condition: Array, chosen: T, otherwise: T) -> T:
     """`jnp.where` on every leaf of two pytrees."""
     return jax.tree.map(lambda a, b: jnp.where(condition, a, b), chosen, otherwise)
+
+
+@functools.partial(jax.custom_jvp, nondiff_argnums=(1,))
+def largest(x: Array, axis: int = -1) -> Array:
+    """The maximum along an axis. Entries that tie with it, to within rounding, share its derivative.
+
+    JAX's own rule finds the maximum's place by equality. XLA may compute `x` twice and round it differently,
+    and then no entry is equal and the derivative is NaN.
+    """
+    return x.max(axis)
+
+
+@largest.defjvp
+def _largest_jvp(axis: int, primals: tuple[Array], tangents: tuple[Array]) -> tuple[Array, Array]:
+    x = jax.lax.stop_gradient(primals[0])
+    top, place = x.max(axis, keepdims=True), jax.lax.broadcasted_iota(jnp.int32, x.shape, axis % x.ndim)
+    tied = (x >= top - 4 * jnp.finfo(x.dtype).eps * jnp.abs(top)) | (place == x.argmax(axis, keepdims=True))
+    weights = tied.astype(x.dtype)
+    return largest(primals[0], axis), jnp.sum(weights * tangents[0], axis) / weights.sum(axis)
+
+
+def smallest(x: Array, axis: int = -1) -> Array:
+    """The minimum along an axis, as in `largest`."""
+    return -largest(-x, axis)
 
 
 def hinge(x: ArrayLike) -> Array:

@@ -4,7 +4,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from jaxseis._numerics import angle, norm, ratio, root
+from jaxseis._numerics import angle, largest, norm, ratio, root, smallest
 
 _NEAR = 5.0
 """Rings are evenly spaced in ln(radius + this), as ground motion is."""
@@ -19,7 +19,7 @@ def polar_cells(corners: Array, rings: int, sectors: int) -> tuple[Array, Array]
     """
     start, end = corners, jnp.roll(corners, -1)
     ln_radii = jnp.linspace(
-        jnp.log(_clearance(start, end) + _NEAR), jnp.log(_size(start).max() + _NEAR), rings + 1
+        jnp.log(_clearance(start, end) + _NEAR), jnp.log(largest(_size(start)) + _NEAR), rings + 1
     )
     radii = jnp.exp(ln_radii) - _NEAR
     bounds = np.exp(1j * np.linspace(0, 2 * np.pi, 4 * sectors + 1))[:, None]
@@ -77,7 +77,7 @@ def _clearance(start: Array, end: Array) -> Array:
     """Distance from the origin to the polygon, zero inside it."""
     inside = jnp.abs(_sweep(start, end).sum()) > np.pi
     nearest = start + jnp.clip(_foot(start, end - start), 0.0, 1.0) * (end - start)
-    return jnp.where(inside, 0.0, _size(nearest).min())
+    return jnp.where(inside, 0.0, smallest(_size(nearest)))
 
 
 def _within_wedge(start: Array, end: Array, low: Array, high: Array) -> tuple[Array, Array]:

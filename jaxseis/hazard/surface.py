@@ -7,7 +7,7 @@ import equinox as eqx
 import jax.numpy as jnp
 from jax import Array
 
-from jaxseis._numerics import angle, cos_degrees, hinge, norm, ratio, sin_degrees
+from jaxseis._numerics import angle, cos_degrees, hinge, norm, ratio, sin_degrees, smallest
 
 
 class Surface(eqx.Module):
@@ -48,7 +48,7 @@ class Surface(eqx.Module):
         point = corner + s * strike + t * across
         above = (s > first) & (s < last) & (t > top * cos) & (t < bottom * cos)
         r_jb = jnp.where(above, 0.0, norm(point.real, point.imag))
-        return jnp.where(reached, r_rup, jnp.inf).min(-1), jnp.where(reached, r_jb, jnp.inf).min(-1)
+        return smallest(jnp.where(reached, r_rup, jnp.inf)), smallest(jnp.where(reached, r_jb, jnp.inf))
 
     def site_coordinates(self, start: Array, end: Array) -> tuple[Array, Array]:
         """The site's position along and to the right of the top edge between `start` and `end`.

@@ -9,7 +9,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from jaxseis._checks import Numbers, choice, common_shape, core, instance, real, whole
-from jaxseis._numerics import ratio, root
+from jaxseis._numerics import largest, ratio, root
 from jaxseis.correlation import AbstractCorrelation, BakerJayaram08, repair
 from jaxseis.gmm import AbstractGroundMotionModel
 from jaxseis.ppe.moments import over_nodes
@@ -152,7 +152,7 @@ class MaxDrift(AbstractResponse):
         return self.modes.story_drift
 
     def _reduce(self, values: Array) -> Array:
-        return values.max(0)
+        return largest(values, 0)
 
 
 class RoofDrift(AbstractResponse):

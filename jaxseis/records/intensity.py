@@ -7,7 +7,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from jaxseis._checks import Numbers, core, real, require
-from jaxseis._numerics import share
+from jaxseis._numerics import largest, share
 from jaxseis.errors import InputError
 from jaxseis.records.flatfile import Flatfile, interpolated
 from jaxseis.records.sets import Record, RecordSet
@@ -157,7 +157,7 @@ def _peak(acceleration: Array, dt: Array, length: Array, order: int) -> Array:
     if order == 2:  # exact for an acceleration that is linear between samples
         rise = 100 * GRAVITY * dt[..., None] * (acceleration[..., :-1] / 3 + acceleration[..., 1:] / 6)
         motion = _integral(motion[..., :-1] + rise, dt, length)
-    return jnp.abs(motion).max(-1)
+    return largest(jnp.abs(motion))
 
 
 @core
@@ -168,7 +168,7 @@ def _arias(acceleration: Array, dt: Array, length: Array) -> Array:
 @core
 def _duration(acceleration: Array, dt: Array, length: Array, start: Array, end: Array) -> Array:
     energy = _trapezoid(acceleration**2, dt, length)
-    start, end = (fraction * energy.max(-1, keepdims=True) for fraction in (start, end))
+    start, end = (fraction * largest(energy)[..., None] for fraction in (start, end))
 
     def crossing(level: Array, below: Array) -> Array:
         after = jnp.argmax(~below, axis=-1, keepdims=True).clip(1)

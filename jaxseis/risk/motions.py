@@ -210,7 +210,7 @@ def _along_curve(
 
     def shares_at(ln_level: Array) -> Array:
         parts = jax.vmap(lambda unit: jnp.interp(ln_level, at[order], unit[order]))(jnp.eye(len(known)))
-        mean = jnp.sum(parts * means) + (ln_level - jnp.clip(ln_level, at.min(), at.max())) / sigma
+        mean = jnp.sum(parts * means) + (ln_level - jnp.clip(ln_level, at[order[0]], at[order[-1]])) / sigma
         return grid.deposit(values + (mean - means[owner] if is_epsilon else 0.0), parts[owner] * weights)
 
     return Motions(jnp.exp(ln_levels), rates, grid.values, lax.map(shares_at, ln_levels), variable, True)

@@ -9,7 +9,7 @@ from jax import Array
 from jax.scipy.special import ndtri
 
 from jaxseis._checks import concrete, core, instance, warn
-from jaxseis._numerics import share
+from jaxseis._numerics import largest, share
 from jaxseis.errors import InputError, RangeWarning
 from jaxseis.hazard import BinnedDisaggregation, HazardCurve
 from jaxseis.stats import normal
@@ -82,7 +82,7 @@ def _thresholds(shares: Array, edges: Array, top: Array) -> Array:
     the fraction of that which exceeds gives the threshold.
     """
     tails = normal.tail(jnp.clip(edges, -8.0, 8.0))
-    earthquakes = jnp.max(shares / jnp.maximum(-jnp.diff(tails), 1e-12), axis=-1)
+    earthquakes = largest(shares / jnp.maximum(-jnp.diff(tails), 1e-12))
     exceeding = share(shares.sum(-1), earthquakes) + tails[-1]
     threshold = -ndtri(jnp.clip(exceeding, 1e-12, 1 - 1e-6))
     # If only the last bin is reached, none is full, and its middle `top` stands in.

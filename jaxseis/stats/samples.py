@@ -8,7 +8,7 @@ import numpy as np
 from jax import Array, lax
 
 from jaxseis._checks import Numbers, common_shape, core, real
-from jaxseis._numerics import ratio, root
+from jaxseis._numerics import largest, ratio, root
 from jaxseis.errors import InputError
 from jaxseis.stats import normal
 from jaxseis.stats.status import Status, first_status, raise_on_failure
@@ -93,7 +93,7 @@ def normality(values: Array, weights: Array) -> Normality:
         (count < _FEWEST_TO_TEST, Status.TOO_FEW_POINTS),
         (deviation <= 30 * jnp.finfo(values.dtype).eps * jnp.abs(mean), Status.NO_SCATTER),
     )
-    statistic = jnp.where(status == Status.OK, jnp.where(weights > 0, gaps, 0.0).max(-1), 0.0)
+    statistic = jnp.where(status == Status.OK, largest(jnp.where(weights > 0, gaps, 0.0)), 0.0)
     quantiles = _null_quantiles()
     chances = np.linspace(1, 0, len(quantiles))
     size = _size_factor(jnp.maximum(count, _FEWEST_TO_TEST))

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special, stats
 
 from jaxseis import _elementary
-from jaxseis._numerics import derivative
+from jaxseis._numerics import derivative, largest, smallest
 from jaxseis.stats import normal
 
 
@@ -51,3 +51,11 @@ def test_the_sine_of_degrees(precision):
     assert_allclose(sine(x), special.sindg(exact(x)), rtol=precision(1e-15, 4e-7))
     assert_allclose(derivative(sine)(x), special.cosdg(exact(x)) * np.pi / 180, atol=precision(1e-16, 3e-8))
     assert_array_equal(sine(jnp.array([-180.0, 0.0, 540.0, np.nan, np.inf])), [0, 0, 0, np.nan, np.nan])
+
+
+def test_an_extreme_shares_its_derivative_among_entries_that_differ_only_by_rounding(precision):
+    x = np.array([[1.0, 3.0, 3.0 - precision(1e-15, 5e-7), 2.999], [-np.inf, -2.0, -1.0, -5.0]])
+    np.testing.assert_array_equal(largest(x), [3, -1])
+    for function in (lambda x: largest(x).sum(), lambda x: -smallest(-x.T, 0).sum()):
+        np.testing.assert_array_equal(jax.grad(function)(x), [[0, 0.5, 0.5, 0], [0, 0, 1, 0]])
+    assert jax.hessian(lambda x: largest(x**3))(np.array([1.0, 2.0]))[1, 1] == 12

@@ -7,6 +7,8 @@ from numpy.testing import assert_allclose
 import jaxseis as js
 from tests.support import read_table
 
+pytestmark = pytest.mark.optimised
+
 
 def table(name):
     return read_table(f"reference/oscillators/{name}.csv")

@@ -8,6 +8,8 @@ from scipy.stats import truncnorm
 from benchmarks import peer_psha
 from tests.support import read_table, shared
 
+pytestmark = pytest.mark.optimised
+
 
 @pytest.fixture
 def folder():
