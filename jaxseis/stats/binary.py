@@ -1,5 +1,7 @@
 """Logistic regression."""
 
+import functools
+
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
@@ -8,6 +10,7 @@ from jaxtyping import Float
 from jaxseis._checks import Numbers, concrete, core, real, warn
 from jaxseis._numerics import ratio
 from jaxseis.errors import RepairWarning
+from jaxseis.stats import one_variable
 from jaxseis.stats.newton import inverse, maximise, outer_sum
 from jaxseis.stats.regression import AbstractFit, Design, checked_points
 from jaxseis.stats.status import Status, first_status, raise_on_failure
@@ -94,13 +97,20 @@ def _logistic(x: Array, y: Array, weights: Array) -> LogisticFit:
         variance = count * jnp.diag(inverse(information(point))[0]).max()
         separated = ~converged | (variance > 0.01 / jnp.finfo(y.dtype).eps)
 
+    penalised = separated & (failure == Status.OK)
+
     def objective(point: Array) -> Array:
         pivots = inverse(information(point))[1]
-        penalty = 0.5 * jnp.log(jnp.where(separated & (failure == Status.OK), pivots, 1.0)).sum()
+        penalty = 0.5 * jnp.log(jnp.where(penalised, pivots, 1.0)).sum()
         # Data that admit no fit get a stand-in, so that they do not hold up the others under vmap.
         return jnp.where(failure == Status.OK, likelihood(point) + scale * penalty, -jnp.sum(point**2))
 
-    point, converged = maximise(objective, start)
+    expansion = None
+    if size == 2:
+        points = lax.stop_gradient((design.rows[1], y, scale * weights * (failure == Status.OK)))
+        start = one_variable.head_start(*points[:2], points[2] * ~separated)
+        expansion = functools.partial(one_variable.expansion, *points, scale * penalised)
+    point, converged = maximise(objective, start, expansion)
     status = first_status(
         (failure != Status.OK, failure), (~converged, Status.NO_CONVERGENCE), (separated, Status.PENALISED)
     )

@@ -14,9 +14,16 @@ _MOST_STEPS = 60
 _LONGEST_STEP = 1e3
 
 
+Expansion = tuple[Array, Array, Array]
+"""A function's value, gradient and Hessian at one point."""
+
+
 def outer_sum(rows: Array, weights: Array) -> Array:
     """Σ weight · x xᵀ over the points of `rows[coefficient, point]`."""
-    return jnp.sum(rows[:, None] * rows * weights, axis=-1)
+    if len(rows) > 2:
+        return jnp.sum(rows[:, None] * rows * weights, axis=-1)
+    # Apart, the sums are several times faster under vmap.
+    return jnp.array([[jnp.sum(first * second * weights) for first in rows] for second in rows])
 
 
 def inverse(matrix: Array) -> tuple[Array, Array]:
@@ -40,10 +47,22 @@ class _Ascent(NamedTuple):
     taken: Array
 
 
-def maximise(objective: Callable[[Array], Array], start: Array) -> tuple[Array, Array]:
+def _by_autodiff(objective: Callable[[Array], Array], point: Array) -> Expansion:
+    def slope_and_value(point: Array) -> tuple[Array, tuple[Array, Array]]:
+        value, slope = jax.value_and_grad(objective)(point)
+        return slope, (value, slope)
+
+    hessian, (value, slope) = jax.jacfwd(slope_and_value, has_aux=True)(point)
+    return value, slope, hessian
+
+
+def maximise(
+    objective: Callable[[Array], Array], start: Array, expansion: Callable[[Array], Expansion] | None = None
+) -> tuple[Array, Array]:
     """The point at which an objective of order 1 is largest, and whether the search converged.
 
-    Newton's method, which halves any step that goes downhill.
+    Newton's method, which halves any step that goes downhill. `expansion` may give the search the objective's
+    derivatives more cheaply than autodiff does.
     """
     eps = jnp.finfo(start.dtype).eps
 
@@ -52,13 +71,9 @@ def maximise(objective: Callable[[Array], Array], start: Array) -> tuple[Array, 
         small = jnp.abs(state.step) <= 3 * jnp.sqrt(eps) * (1 + jnp.abs(state.point))
         return small.all() & (state.taken > 0)
 
-    def slope_and_value(point: Array) -> tuple[Array, tuple[Array, Array]]:
-        value, slope = jax.value_and_grad(objective)(point)
-        return slope, (slope, value)
-
     def advance(state: _Ascent) -> _Ascent:
         trial = state.point + state.step
-        hessian, (slope, value) = jax.jacfwd(slope_and_value, has_aux=True)(trial)
+        value, slope, hessian = expansion(trial) if expansion else _by_autodiff(objective, trial)
         step = jnp.sum(inverse(-hessian)[0] * slope, axis=1)
         step /= jnp.maximum(jnp.abs(step).max() / _LONGEST_STEP, 1.0)
         uphill = (value >= state.value - 30 * eps * (1 + jnp.abs(value))) & jnp.isfinite(step).all()

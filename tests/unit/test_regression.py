@@ -1,4 +1,5 @@
 import jax
+import jax.numpy as jnp
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -7,7 +8,7 @@ from statsmodels.base.model import GenericLikelihoodModel
 from statsmodels.stats.diagnostic import lilliefors
 
 import jaxseis as js
-from jaxseis.stats import Status
+from jaxseis.stats import Status, one_variable
 from tests.support import assert_finite, assert_slopes
 
 RANDOM = np.random.default_rng(1)
@@ -139,3 +140,20 @@ def test_kolmogorov_smirnov_matches_statsmodels_and_a_simulation(count):
     chances = np.mean(null > statistics[:, None], axis=1)
     np.testing.assert_allclose(test.statistic, statistics, rtol=1e-10)
     np.testing.assert_allclose(test.p_value, chances, atol=0.02)
+
+
+@pytest.mark.parametrize("penalty", [0.0, 0.3])
+def test_the_closed_form_of_one_variable_matches_autodiff(penalty):
+    x, y, weights = X[:, 0], OUTCOMES * 1.0, WEIGHTS / WEIGHTS.sum()
+    rows, point = sm.add_constant(x), np.array([0.4, -1.3])
+
+    def objective(point):
+        p = jax.nn.sigmoid(rows @ point)
+        information = (rows.T * weights * p * (1 - p)) @ rows
+        return weights @ jnp.log(jnp.where(y, p, 1 - p)) + penalty / 2 * jnp.linalg.slogdet(information)[1]
+
+    expected = jax.jit(lambda b: (objective(b), jax.grad(objective)(b), jax.hessian(objective)(b)))(point)
+    for got, wanted in zip(
+        jax.jit(one_variable.expansion)(x, y, weights, penalty, point), expected, strict=True
+    ):
+        np.testing.assert_allclose(got, wanted, rtol=1e-11)

@@ -36,6 +36,7 @@ def _by_kernels(maker: contexts.ContextMaker, table: np.recarray, block: int) ->
 
 def from_contexts(table: dict[str, Any], periods: np.ndarray, levels: np.ndarray) -> dict[str, Timing]:
     maker = _maker(periods, levels)
+    maker.defaultdict["probs_occur"] = np.zeros(0)
     ready = maker.new_ctx(len(table["rate"]))
     for name, column in table.items():
         ready[NAMES.get(name, name)] = column

@@ -12,8 +12,9 @@ from benchmarks.speed.timing import Timing, timed
 def spectra(series: list[np.ndarray], dts: np.ndarray, periods: np.ndarray) -> dict[str, Timing]:
     pyrotd.processes = 1
     stiffness = (2 * np.pi / periods) ** 2
+    one_longer = np.append(periods[:-1], 2 * periods[-1] - periods[-2])  # sdof's even steps omit their end
     routes = {
-        "sdof": lambda a, dt: sdof.spectrum(a, dt, 0.05, periods, threads=1)[0][1] * stiffness,
+        "sdof": lambda a, dt: sdof.spectrum(a, dt, 0.05, one_longer, threads=1)[0][1] * stiffness,
         "gmspy": lambda a, dt: gmspy.elas_resp_spec(dt, a, periods)[:, 0],
         "pyrotd": lambda a, dt: pyrotd.calc_spec_accels(dt, a, 1 / periods).spec_accel,
         "eqsig": lambda a, dt: eqsig.sdof.pseudo_response_spectra(a, dt, periods, 0.05)[2],
