@@ -33,7 +33,7 @@ T = TypeVar("T")
 _inside_core = contextvars.ContextVar("inside_core", default=False)
 
 
-def core(function: Callable[P, T]) -> Callable[P, T]:
+def core(function: Callable[P, T], **jit_options: Any) -> Callable[P, T]:
     """Compile a function whose arguments are already checked. Arguments that are not arrays are static."""
 
     @functools.wraps(function)
@@ -44,7 +44,7 @@ def core(function: Callable[P, T]) -> Callable[P, T]:
         finally:
             _inside_core.reset(token)
 
-    return cast(Callable[P, T], eqx.filter_jit(trusted))
+    return cast(Callable[P, T], eqx.filter_jit(trusted, **jit_options))
 
 
 def concrete(value: Any) -> np.ndarray | None:

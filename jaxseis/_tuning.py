@@ -17,12 +17,13 @@ from jax import Array, lax
 from jax.experimental.xla_metadata import set_xla_metadata
 from jax.flatten_util import ravel_pytree
 
-from jaxseis._checks import choice
+from jaxseis._checks import choice, core
 
 T = TypeVar("T")
 
+_WIDEST_VECTORS = {"xla_cpu_prefer_vector_width": 512}
 _COMPILER_OPTIONS = {
-    "xla_cpu_prefer_vector_width": 512,
+    **_WIDEST_VECTORS,
     "xla_cpu_enable_fast_min_max": True,
     "xla_cpu_copy_insertion_use_region_analysis": True,
 }
@@ -87,14 +88,19 @@ def update(where: Array, new: Array, old: Array) -> Array:
 
 
 def tuned_jit(function: Callable[..., T]) -> Callable[..., T]:
-    """`jax.jit`, using the widest vectors of the CPU.
+    """`jax.jit`, using the widest vectors of the CPU and a maximum that may drop a NaN."""
+    return _outermost(jax.jit(function, compiler_options=_COMPILER_OPTIONS), jax.jit(function))
 
-    JAX accepts compiler options only on an outermost `jit`, so a call under a trace goes without them.
-    """
-    plain = jax.jit(function)
-    tuned = jax.jit(function, compiler_options=_COMPILER_OPTIONS)
 
-    @functools.wraps(function)
+def tuned_core(function: Callable[..., T]) -> Callable[..., T]:
+    """`core`, using the widest vectors of the CPU."""
+    return _outermost(core(function, compiler_options=_WIDEST_VECTORS), core(function))
+
+
+def _outermost(tuned: Callable[..., T], plain: Callable[..., T]) -> Callable[..., T]:
+    """JAX accepts compiler options only on an outermost `jit`, so a call under a trace goes without them."""
+
+    @functools.wraps(plain)
     def dispatch(*args: Any) -> T:
         usable = _enabled() and not is_traced(args) and jax.default_backend() == "cpu" and _options_exist()
         return (tuned if usable else plain)(*args)

@@ -5,6 +5,7 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax import Array
 
 import jaxseis as js
 from benchmarks.speed.processes import peer
@@ -60,15 +61,15 @@ def time_curves(ruptures: js.hazard.Ruptures, periods: np.ndarray = PERIODS, rep
     return timed(lambda: np.asarray(js.hazard.curve(sa, ruptures, LEVELS).rates), repeats)
 
 
-def time_gradient(ruptures: js.hazard.Ruptures, repeats: int = 7) -> Timing:
-    """In the coefficients, the periods, every column of the ruptures, the soil and the levels."""
-    inputs = js.Sa(js.gmm.CB14(), PERIODS), ruptures, jnp.asarray(LEVELS)
-    slopes = jax.grad(_summary)
-    return timed(lambda: float(jnp.vdot(slopes(inputs)[1].rate, ruptures.rate)), repeats)
+def time_gradient(ruptures: js.hazard.Ruptures, repeats: int = 7, in_periods: bool = True) -> Timing:
+    """In the ruptures' columns, the soil, the coefficients, the levels and the periods."""
+    inputs = ruptures, js.gmm.CB14(), jnp.asarray(LEVELS), jnp.asarray(PERIODS)
+    slopes = jax.grad(_summary, argnums=range(4 if in_periods else 3))
+    return timed(lambda: float(jnp.vdot(slopes(*inputs)[0].rate, ruptures.rate)), repeats)
 
 
-def _summary(inputs: Any) -> jax.Array:
-    return jnp.log(js.hazard.curve(*inputs).rates).mean()
+def _summary(ruptures: js.hazard.Ruptures, gmm: js.gmm.CB14, levels: Array, periods: Array) -> Array:
+    return jnp.log(js.hazard.curve(js.Sa(gmm, periods), ruptures, levels).rates).mean()
 
 
 def from_contexts() -> None:
@@ -90,10 +91,13 @@ def gradient() -> None:
         with jax.enable_x64(name == "float64"):
             ruptures = random_ruptures(100_000)
             backward, forward = time_gradient(ruptures), time_curves(ruptures)
+            but_periods = time_gradient(ruptures, in_periods=False)
         show(f"curves, {name}", forward, compiles=True)
         show(f"gradient, {name}", backward, compiles=True)
-        agree("the elasticities in the rates sum to 1", backward.answer, 1.0, 1e-4)
+        show(f"gradient in all but the periods, {name}", but_periods, compiles=True)
+        agree("the elasticities in the rates sum to 1", [backward.answer, but_periods.answer], 1.0, 1e-4)
         verdict(f"forward runs in {name}", backward.cpu / forward.cpu, at_most=4)
+        print(f"  => without the periods: {but_periods.cpu / forward.cpu:.3g}")
 
 
 def _source(description: dict[str, Any]) -> js.hazard.AbstractSource:

@@ -8,6 +8,7 @@ from jax import Array
 
 from jaxseis._checks import Numbers, core, real, require
 from jaxseis._numerics import derivative
+from jaxseis._tuning import tuned_core
 from jaxseis.hazard.hazard_curve import HazardCurve, checked_levels
 from jaxseis.hazard.integral import Branches, exceedance_rates, finite, single_branch
 from jaxseis.hazard.ruptures import Ruptures
@@ -103,7 +104,7 @@ def as_curve(levels: Array, rates: Array) -> HazardCurve:
     return HazardCurve(levels, rates)
 
 
-@core
+@tuned_core
 def mean_rates(branches: Branches, levels: Array, truncation: Truncation) -> Array:
     """The weighted mean of the branches' rates."""
     first, *rest = (w * exceedance_rates(p, ruptures, levels, truncation) for w, p, ruptures in branches)
@@ -138,7 +139,7 @@ def _least_total_rate(branches: Branches) -> Array:
     return jnp.min(sum(weight * ruptures.total_rate for weight, _, ruptures in branches))
 
 
-@core
+@tuned_core
 def _derivative(branches: Branches, level: Array, truncation: Truncation, order: int) -> Array:
     if order == 0:
         result = mean_rates(branches, level.ravel(), truncation)
@@ -147,7 +148,7 @@ def _derivative(branches: Branches, level: Array, truncation: Truncation, order:
     return result.reshape(result.shape[:-1] + level.shape)
 
 
-@core
+@tuned_core
 def _level_at(branches: Branches, rate: Array, truncation: Truncation) -> Array:
     ln_rate = _ln_rate(branches, truncation)
     shape = jax.eval_shape(ln_rate, rate.ravel()).shape
