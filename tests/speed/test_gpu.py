@@ -122,14 +122,14 @@ def test_the_value_and_gradient_lower_for_cuda(name):
 @pytest.mark.usefixtures("_as_on_a_gpu")
 @pytest.mark.parametrize("name", MAIN_FUNCTIONS)
 def test_float32_stays_within_the_stated_tolerances(name):
-    """The tolerances are those of docs/performance.md. Each is a share of the largest entry."""
+    """For the value and then its derivative, each as a share of the largest entry."""
     found = []
     for double in (False, True):
         with jax.enable_x64(double):
-            value, slope = jax.jit(lambda x: jax.jvp(MAIN_FUNCTIONS[name], (x,), (jnp.ones(()),)))(jnp.ones(()))
+            value, slope = jax.jit(lambda x: jax.jvp(MAIN_FUNCTIONS[name], (x,), (jnp.ones(()),)))(
+                jnp.ones(())
+            )
             assert value.dtype == (np.float64 if double else np.float32)
             found.append((np.asarray(value), np.asarray(slope)))
-    for single, double, within in zip(*found, FLOAT32.get(name, (1e-4, 1e-3)), strict=True):
-        print("F32", name, np.max(np.abs(single - double)) / np.max(np.abs(double)), np.max(np.abs(single / double - 1)))
+    for single, double, within in zip(*found, (1e-4, 1e-3), strict=True):
         np.testing.assert_allclose(single, double, rtol=0, atol=within * np.max(np.abs(double)))
-FLOAT32={}
