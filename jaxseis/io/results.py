@@ -161,6 +161,11 @@ def _long_runs(columns: Columns, level: int, demand: list[int], units: Units) ->
         stood = (collapsed == 0) & np.isnan(peaks)
         table.require(demand[0], ~stood, "must hold a demand, because this run is flagged as no collapse")
         peaks = np.where(collapsed == 1, np.inf, peaks)
+    if np.isnan(peaks).all():
+        raise InputError(
+            f"{table.path}: every row has a blank demand, in {', '.join(map(table.label, demand))}. "
+            "Name another column with the option demand."
+        )
     table.require(demand[0], (peaks != 0) | (levels == 0), "must be above 0, or blank for a collapse")
     table.require(level, (levels != 0) | (peaks == 0), "must be above 0")
     runs = Runs(levels, peaks, columns.records(levels), np.arange(len(table)), drift)

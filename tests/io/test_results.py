@@ -188,6 +188,8 @@ def test_capacities_keep_their_censoring_and_their_variables(saved):
         ("Sa,drift\n0.5,0.01\n1,#DIV/0!\n", {}, "line 3, column 'drift': '#DIV/0!' is not a number"),
         ("Sa,drift\n0.5,0.01\n1", {}, "line 3: this row stops after 1 of the 2 columns"),
         ("Sa,A,B\n0.5,0.01,0.02\n1,0.03", {}, "line 3: this row stops"),
+        ("gm,Sa,drift,eps\nA,0.5,,1\nA,1,,1\n", {}, "every row has a blank demand, in 'drift'"),
+        ("Sa,drift1,drift2,eps\n0.5,0.01,,1\n1,0.02,,1\n", {"demand": "drift*"}, "every row has a blank"),
         ("Sa,A,B\n0.5,0.01,\n1,0.03,\n", {}, "'B' has no demand at all"),
         ("Sa_1,drift_1,Sa_2,drift_2\n1,0.01,1,\n2,0.02,2,\n", {}, "'2' has no demand at all"),
         ("Sa,story1,story2\n0.5,0.01,0.02\n1,0.03,0.02\n", {}, r"option demand as 'story\*'"),
