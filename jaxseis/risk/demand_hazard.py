@@ -98,9 +98,8 @@ class DemandHazard(eqx.Module):
 
     def rate_at(self, demand: Numbers) -> Array:
         """The annual rate of exceeding a demand."""
-        return _reported(
-            *_rates(self, jnp.log(real("demand", demand, above=0)), jnp.zeros(())), "demand's rate"
-        )
+        demand = real("demand", demand, above=0)
+        return _reported(*_rates(self, jnp.log(demand), jnp.zeros(())), "demand's rate", demand)
 
     def curve(self, demands: Numbers) -> HazardCurve:
         """The demand hazard curve, tabulated at rising demands."""
@@ -122,7 +121,8 @@ class DemandHazard(eqx.Module):
             remedy="No demand is exceeded at that rate.",
         )
         ln_demand = ln_demand_at(self, rate)
-        return _reported(jnp.exp(ln_demand), _rates(self, ln_demand, jnp.zeros(()))[1], "demand's rate")
+        demand = jnp.exp(ln_demand)
+        return _reported(demand, _rates(self, ln_demand, jnp.zeros(()))[1], "demand's rate", demand)
 
     def limit_state_rate(self, capacity: Lognormal) -> Array:
         """The annual rate at which demand exceeds an independent capacity, ∫ F(z) |dλ(z)|."""
@@ -178,11 +178,13 @@ def collapse_rate_from_motions(capacity: EpsilonCapacity, motions: Motions) -> A
     return rate
 
 
-def _reported(result: Array, coverage: Coverage, what: str) -> Array:
+def _reported(result: Array, coverage: Coverage, what: str, demand: Array | None = None) -> Array:
     warn_of_short_curve(coverage.below_curve, coverage.above_curve, what)
     if (outside := concrete(coverage.variable)) is not None and outside.max() > LARGE_SHARE:
+        if demand is not None and (demands := concrete(demand)) is not None:
+            what = f"rate of exceeding {demands.flat[outside.argmax()]:.3g}"
         warn(
-            f"Up to {outside.max():.0%} of the {what} comes from values of the second variable outside the "
+            f"{outside.max():.0%} of the {what} comes from values of the second variable outside the "
             "records' range, by extrapolation.",
             RangeWarning,
         )

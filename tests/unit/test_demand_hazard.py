@@ -245,7 +245,7 @@ def test_a_vector_model_needs_its_variable_and_warns_outside_the_records(precisi
         for shift in (0, 4)
     )
     assert DemandHazard(wide, motions).coverage().variable < 0.01
-    with pytest.warns(js.RangeWarning, match="outside the records' range"):
+    with pytest.warns(js.RangeWarning, match=r"exceeding 0\.02 comes .* outside the records' range"):
         DemandHazard(low, motions).rate_at(0.02)
     for hazard in (
         quadratic_curve(0.0),
