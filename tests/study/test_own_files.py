@@ -8,6 +8,7 @@ import pytest
 from scipy.stats import norm
 
 import jaxseis as js
+from tests.io import samples
 from tests.study.known import HAZARD_SLOPE, capacities, collapse_rate
 from tests.support import run_command, synthetic_record
 
@@ -68,6 +69,26 @@ def test_capacities_on_a_rupture_table_have_the_closed_form_rate(files):
     margin = (sa.ln_median - line["intercept"]) / np.hypot(sa.sigma - line["slope"], line["sigma"])
     assert rates["varying"] == pytest.approx(norm.cdf(margin) @ [0.005, 0.002], rel=2e-3)
     assert results["sensitivities"]["sources.0.rate_factor"] == pytest.approx(2)
+
+
+def test_an_nrml_model_gives_the_hazard_of_the_same_source_built_by_hand(tmp_path):
+    (tmp_path / "model.xml").write_text(samples.nrml(samples.POINT), "utf-8")
+    text = '[site]\nlongitude = 10.4\nlatitude = 45.5\nvs30 = 500\n[ground_motion]\nmodel = "BSSA14"\n'
+    text += "[hazard]\nreturn_periods = [2475]\nspectrum_periods = [1.0]\n"
+    text += '[[sources]]\nname = "Model"\nkind = "nrml"\nfile = "model.xml"\nrate_factor = 2\n'
+    results = assess(tmp_path, text)
+    seismicity = js.hazard.Seismicity(
+        magnitudes=js.hazard.GutenbergRichter(b_value=1, min_magnitude=5, max_magnitude=7),
+        rate=2 * (1e-2 - 1e-4), depth=8, strike=30, dip=60, rake=90, upper_depth=1, lower_depth=15,
+        aspect_ratio=1.5,
+    )  # fmt: skip
+    source = js.hazard.PointSource(longitude=10.25, latitude=45.5, seismicity=seismicity)
+    ruptures = js.hazard.Ruptures.from_sources(
+        [source], js.hazard.Site(longitude=10.4, latitude=45.5, vs30=500)
+    )
+    expected = js.hazard.level_at(js.Sa(js.gmm.BSSA14(component="arbitrary"), 1.0), ruptures, 1 / 2475)
+    (found,) = results["hazard"]["measures"][0]["return_periods"]
+    assert found["level"] == pytest.approx(float(expected), rel=1e-6)
 
 
 def test_an_oscillator_under_plain_records_on_an_imported_curve(files):
