@@ -185,7 +185,7 @@ def _moments(response: AbstractResponse, ln_sa: Array, loadings: Array, method: 
         first_order = fosm(function, jnp.zeros(count), jnp.ones(count))
         mean, sigma = first_order.mean, first_order.sigma
     elif method == "quadrature":
-        mean, sigma = over_nodes(function, *map(jnp.asarray, normal_rule(count)))
+        mean, sigma = over_nodes(function, *(jnp.asarray(x, means.dtype) for x in normal_rule(count)))
     else:
         draws = jax.random.normal(jax.random.key(response.seed), (response.draws, count))
         mean, sigma = over_nodes(function, draws, jnp.full(response.draws, 1 / response.draws))
