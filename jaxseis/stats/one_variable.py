@@ -1,6 +1,7 @@
 """The search for a logistic fit of one variable, in closed form. A bootstrap spends its time here.
 
-The arguments are the variable, the outcomes, and weights that sum to 1. Nothing here has a derivative.
+The arguments are the variable, standardised so that its moments do not cancel, the outcomes, and weights
+that sum to 1. Nothing here has a derivative.
 """
 
 import functools

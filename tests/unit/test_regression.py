@@ -144,7 +144,7 @@ def test_kolmogorov_smirnov_matches_statsmodels_and_a_simulation(count):
 
 @pytest.mark.parametrize("penalty", [0.0, 0.3])
 def test_the_closed_form_of_one_variable_matches_autodiff(penalty):
-    x, y, weights = X[:, 0], OUTCOMES * 1.0, WEIGHTS / WEIGHTS.sum()
+    x, y, weights = (X[:, 0] - 6.5) / 0.5, OUTCOMES * 1.0, WEIGHTS / WEIGHTS.sum()
     rows, point = sm.add_constant(x), np.array([0.4, -1.3])
 
     def objective(point):
