@@ -2,14 +2,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: example test lint docs notebooks api bench clean
+.PHONY: example test test-all lint docs notebooks api bench clean
 
 example: .venv/installed
 	$(BIN)/jaxseis assess --out results
 
 test: .venv/group-test
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m "not further"
+
+# With the further cases of the slowest checks.
+test-all: .venv/group-test
+	$(PYTEST)
 
 lint: .venv/group-lint
 	$(BIN)/ruff check .

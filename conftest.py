@@ -14,6 +14,7 @@ import jax
 import jax.numpy as jnp
 import matplotlib
 import pytest
+from _pytest import runner
 
 import jaxseis as js
 
@@ -36,6 +37,7 @@ _SLOW_FIRST = ("tests/manual", "tests/study", "tests/speed", "tests/", "docs/", 
 def pytest_configure(config):
     """One compilation cache for the run: the workers and the commands that they start inherit it."""
     config.addinivalue_line("markers", "optimised: this file's loops take longer to run than to compile")
+    config.addinivalue_line("markers", "further: another case of a slow check, which `make test` leaves out")
     settings = {"jax_persistent_cache_min_compile_time_secs": 0, "jax_traceback_in_locations_limit": 0}
     if "JAX_DISABLE_MOST_OPTIMIZATIONS" not in os.environ:
         settings["jax_disable_most_optimizations"] = True
@@ -50,6 +52,19 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(items):
     """The short files go last, so that the workers finish together."""
     items.sort(key=lambda item: [item.nodeid.startswith(start) for start in _SLOW_FIRST].index(True))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_protocol(item, nextitem):
+    """Run each test beneath one huge frame, whose block of memory has room for all the frames above it.
+
+    CPython keeps frames in blocks of 16 kB, and maps and unmaps one whenever a call crosses the end of the
+    last. JAX's deep tracing loses about a tenth of its time to that.
+    """
+    return runner.pytest_runtest_protocol(item, nextitem)
+
+
+pytest_runtest_protocol.__code__ = pytest_runtest_protocol.__code__.replace(co_stacksize=2**17)
 
 
 @pytest.fixture(autouse=True, scope="module")

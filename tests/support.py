@@ -111,3 +111,8 @@ def run_command(*arguments):
     ):
         cli.main()
     return stop.value.code, out.getvalue(), err.getvalue()
+
+
+def further(*cases):
+    """Parameters of a slow test that only `make test-all` runs."""
+    return [pytest.param(case, marks=pytest.mark.further) for case in cases]

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 import jaxseis as js
 from jaxseis import ppe
 from jaxseis.structures.combination import modal_correlation
-from tests.support import assert_finite, assert_gradient, one_rupture
+from tests.support import assert_finite, assert_gradient, further, one_rupture
 
 
 def modes(count=3, period=4.0, alpha=12.5):
@@ -108,7 +108,7 @@ def test_srss_and_a_users_own_model():
     assert_allclose(shear.median, js.structures.srss(modes().base_shear))
 
 
-@pytest.mark.parametrize("method", ["fosm", "quadrature"])
+@pytest.mark.parametrize("method", ["quadrature", *further("fosm")])
 def test_gradients_of_the_drift_hazard(method):
     def ln_rate(period, alpha, vs30, magnitude):
         ruptures = one_rupture([0.01, 0.002], magnitude=jnp.array([5.8, magnitude]), vs30=vs30)

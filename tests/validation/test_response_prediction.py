@@ -5,12 +5,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 import jaxseis as js
-from tests.support import read_table
+from tests.support import further, read_table
 
 KINDS = {"max_drift": js.ppe.MaxDrift, "roof_drift": js.ppe.RoofDrift, "base_shear": js.ppe.BaseShear}
 
 
-@pytest.mark.parametrize("response", KINDS)
+@pytest.mark.parametrize("response", ["max_drift", *further("roof_drift", "base_shear")])
 def test_every_case(response):
     rows, gmm, found = read_table("reference/ppe.csv"), js.gmm.CB14(), []
     rows = rows[rows.response == response]
