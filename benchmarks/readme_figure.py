@@ -17,7 +17,6 @@ def main() -> None:
     figure.savefig(
         ROOT / "docs/figures/tornado.svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
     )
-    print(names["found"])
 
 
 if __name__ == "__main__":
