@@ -10,11 +10,13 @@ import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
+from jax.tree_util import Partial
 
 from jaxseis._checks import Numbers, as_array, choice, concrete, core, instance, require, warn
 from jaxseis._numerics import root
 from jaxseis.errors import InputError, RangeWarning
+from jaxseis.gmm.blending import blend, blend_lazily
 from jaxseis.gmm.table import PGA, PGV, Table, load_table
 from jaxseis.scenario import Scenario, is_normal, is_reverse, require_estimable_width
 from jaxseis.stats import Lognormal
@@ -212,30 +214,14 @@ def _spectral_acceleration(model: AbstractGroundMotionModel, scenario: Scenario,
     rows, weight = model._table.bracket(periods.ravel())
     weight = weight.reshape(-1, *[1] * len(scenario.shape))
 
-    def blend(lower: Array, upper: Array) -> Array:
-        return lower + weight * (upper - lower)
-
-    @jax.checkpoint
-    def with_upper(lower: Lognormal) -> Lognormal:
-        return jax.tree.map(blend, lower, _predict(model, scenario, rows[1]))
-
     if math.prod(scenario.shape) < MANY_SCENARIOS:
-        motion = jax.tree.map(lambda x: blend(*jnp.split(x, 2)), _predict(model, scenario, rows.ravel()))
-    else:  # at the table's own periods, the upper rows can be skipped
-        motion = lax.cond(
-            _has_effect(weight) > 0, with_upper, lambda x: x, _predict(model, scenario, rows[0])
-        )
+        both = _predict(model, scenario, rows.ravel())
+        motion = jax.tree.map(lambda x: blend(weight, *jnp.split(x, 2)), both)
+    else:
+        lower, upper = (Partial(_predict, model, scenario, row) for row in rows)
+        motion = blend_lazily(lower(), upper, weight)
     motion = jax.tree.map(lambda x: jnp.moveaxis(x, 0, -1).reshape(scenario.shape + periods.shape), motion)
     return _for_component(model, motion, periods)
-
-
-@jax.custom_jvp
-def _has_effect(weight: Array) -> Array:
-    """1 if any weight is not zero, or if the weights are being differentiated, and otherwise 0."""
-    return jnp.any(weight != 0).astype(float)
-
-
-_has_effect.defjvp(lambda primals, tangents: (jnp.ones(()), jnp.zeros(())))
 
 
 @core

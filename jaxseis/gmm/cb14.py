@@ -9,7 +9,8 @@ from jax import Array
 from jaxseis._elementary import log
 from jaxseis._numerics import cos_degrees, hinge, ramp, ratio, root
 from jaxseis.gmm.base import AbstractGroundMotionModel, Inputs, Row
-from jaxseis.gmm.terms import by_mechanism, deep_basin, soil_nonlinearity, with_pga_floor
+from jaxseis.gmm.terms import deep_basin, linear, soil_nonlinearity, with_pga_floor
+from jaxseis.scenario import is_normal, is_reverse
 from jaxseis.stats import Lognormal
 
 
@@ -67,15 +68,23 @@ class CB14(AbstractGroundMotionModel):
         return Lognormal(ln_median, jnp.sqrt(between + within), root(between), jnp.sqrt(within))
 
     def _source_and_path(self, c: Row, s: Inputs) -> Array:
-        m = s.magnitude
-        magnitude = c.c0 + c.c1 * m + c.c2 * hinge(m - 4.5) + c.c3 * hinge(m - 5.5) + c.c4 * hinge(m - 6.5)
-        spreading = (c.c5 + c.c6 * m) * 0.5 * log(s.r_rup**2 + c.c7**2)
-        mechanism = by_mechanism(s.rake, 0.0, c.c8, c.c9) * ramp(m - 4.5)
-        depth = jnp.clip(s.z_hyp - 7, 0, 13) * (c.c17 + (c.c18 - c.c17) * ramp(m - 5.5))
-        dip = c.c19 * s.dip * ramp(5.5 - m)
+        m, depth = s.magnitude, jnp.clip(s.z_hyp - 7, 0, 13)
         regional = {"china": c.dc20_CH, "italy": c.dc20_JI, "japan": c.dc20_JI}.get(self.region, 0.0)
-        attenuation = (c.c20 + regional) * hinge(s.r_rup - 80)
-        return magnitude + spreading + mechanism + _hanging_wall(c, s) + depth + dip + attenuation
+        spreading = linear((c.c5, 1.0), (c.c6, m)) * 0.5 * log(s.r_rup**2 + c.c7**2)
+        rest = linear(
+            (c.c0, 1.0),  # magnitude
+            (c.c1, m),
+            (c.c2, hinge(m - 4.5)),
+            (c.c3, hinge(m - 5.5)),
+            (c.c4, hinge(m - 6.5)),
+            (c.c8, is_reverse(s.rake) * ramp(m - 4.5)),  # style of faulting
+            (c.c9, is_normal(s.rake) * ramp(m - 4.5)),
+            (c.c17, depth),  # hypocentral depth
+            (c.c18 - c.c17, depth * ramp(m - 5.5)),
+            (c.c19, s.dip * ramp(5.5 - m)),  # dip
+            (c.c20 + regional, hinge(s.r_rup - 80)),  # anelastic attenuation
+        )
+        return spreading + _hanging_wall(c, s) + rest
 
     def _site(self, c: Row, vs30: Array, z2p5: Array, rock: Array) -> Array:
         ln_velocity = log(vs30 / c.k1)
@@ -97,14 +106,14 @@ def _hanging_wall(c: Row, s: Inputs) -> Array:
     span = 62 * s.magnitude - 350 - r1
     # The span passes through zero near M 5.7. Its sign matters on either side, so only its size is floored.
     span = jnp.where(jnp.abs(span) < 1e-4, jnp.where(span < 0, -1e-4, 1e-4), span)
-    over = (s.r_x >= 0) & (s.r_x < r1)
-    x, y = ratio(jnp.where(over, s.r_x, 0.0), r1), (s.r_x - r1) / span
-    beyond = jnp.where(s.r_x < 0, 0.0, hinge(1 + c.h5 * y + c.h6 * y**2))
-    across = jnp.where(over, c.h1 + c.h2 * x + c.h3 * x**2, beyond)
+    over, beyond = (s.r_x >= 0) & (s.r_x < r1), ~(s.r_x < r1)
+    x, y = ratio(jnp.where(over, s.r_x, 0.0), r1), jnp.where(beyond, s.r_x - r1, 0.0) / span
+    across = linear((c.h1, over), (c.h2, x), (c.h3, x**2), (1.0, beyond), (c.h5, y), (c.h6, y**2))
+    across = jnp.where(beyond, hinge(across), across)
     distance = 1 - ratio(s.r_jb, s.r_rup)
-    magnitude = ramp(s.magnitude - 5.5) * (1 + c.a2 * (s.magnitude - 6.5))
     depth = jnp.where(s.z_tor <= 16.66, 1 - 0.06 * s.z_tor, 0.0)
-    return c.c10 * across * distance * magnitude * depth * (90 - s.dip) / 45
+    taper = distance * ramp(s.magnitude - 5.5) * depth * (90 - s.dip) / 45
+    return across * linear((c.c10, taper), (c.c10 * c.a2, taper * (s.magnitude - 6.5)))
 
 
 def _rock_deviations(c: Row, s: Inputs) -> tuple[Array, Array]:

@@ -1,15 +1,45 @@
 """Terms that several ground-motion models have in common."""
 
+import functools
 import math
 from itertools import pairwise
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
 from jaxseis._elementary import log
 from jaxseis._numerics import hinge, ramp
+from jaxseis.gmm.base import MANY_SCENARIOS
 from jaxseis.scenario import is_normal, is_reverse
+
+
+def linear(*pairs: tuple[ArrayLike, ArrayLike]) -> Array:
+    """The sum of coefficient × term over some pairs. Each coefficient is one number.
+
+    For many scenarios its derivative is two matrix products. A sum that is written out costs reverse mode
+    two passes over all the periods and scenarios for every pair.
+    """
+    coefficients, terms = ([jnp.asarray(x, float) for x in column] for column in zip(*pairs, strict=True))
+    many = max(term.size for term in terms) >= MANY_SCENARIOS
+    return (_long_sum if many else _sum)(coefficients, terms)
+
+
+def _sum(coefficients: list[Array], terms: list[Array]) -> Array:
+    return functools.reduce(jnp.add, map(jnp.multiply, coefficients, terms))
+
+
+_long_sum = jax.custom_jvp(_sum)
+
+
+@_long_sum.defjvp
+def _long_sum_jvp(primals: tuple[list[Array], ...], tangents: tuple[list[Array], ...]) -> tuple[Array, Array]:
+    coefficients, terms, d_coefficients, d_terms = (
+        jnp.stack(jnp.broadcast_arrays(*column)) for column in (*primals, *tangents)
+    )
+    product = functools.partial(jnp.tensordot, axes=1, precision="highest")
+    return _long_sum(*primals), product(d_coefficients, terms) + product(coefficients, d_terms)
 
 
 def soil_nonlinearity(rock: Array, velocity: Array, c: Array | float, n: float) -> tuple[Array, Array]:
