@@ -61,10 +61,10 @@ def time_curves(ruptures: js.hazard.Ruptures, periods: np.ndarray = PERIODS, rep
     return timed(lambda: np.asarray(js.hazard.curve(sa, ruptures, LEVELS).rates), repeats)
 
 
-def time_gradient(ruptures: js.hazard.Ruptures, repeats: int = 7, in_periods: bool = True) -> Timing:
+def time_gradient(ruptures: js.hazard.Ruptures, periods: np.ndarray = PERIODS, repeats: int = 15) -> Timing:
     """In the ruptures' columns, the soil, the coefficients, the levels and the periods."""
-    inputs = ruptures, js.gmm.CB14(), jnp.asarray(LEVELS), jnp.asarray(PERIODS)
-    slopes = jax.grad(_summary, argnums=range(4 if in_periods else 3))
+    inputs = ruptures, js.gmm.CB14(), jnp.asarray(LEVELS), jnp.asarray(periods)
+    slopes = jax.grad(_summary, argnums=range(4))
     return timed(lambda: float(jnp.vdot(slopes(*inputs)[0].rate, ruptures.rate)), repeats)
 
 
@@ -88,16 +88,15 @@ def from_contexts() -> None:
 
 def gradient() -> None:
     for name in ("float64", "float32"):
-        with jax.enable_x64(name == "float64"):
-            ruptures = random_ruptures(100_000)
-            backward, forward = time_gradient(ruptures), time_curves(ruptures)
-            but_periods = time_gradient(ruptures, in_periods=False)
-        show(f"curves, {name}", forward, compiles=True)
-        show(f"gradient, {name}", backward, compiles=True)
-        show(f"gradient in all but the periods, {name}", but_periods, compiles=True)
-        agree("the elasticities in the rates sum to 1", [backward.answer, but_periods.answer], 1.0, 1e-4)
-        verdict(f"forward runs in {name}", backward.cpu / forward.cpu, at_most=4)
-        print(f"  => without the periods: {but_periods.cpu / forward.cpu:.3g}")
+        for place, periods in (("at", PERIODS), ("between", 1.1 * PERIODS)):
+            with jax.enable_x64(name == "float64"):
+                ruptures = random_ruptures(100_000)
+                backward, forward = time_gradient(ruptures, periods), time_curves(ruptures, periods)
+            print(f"  In {name}, {place} the table's periods:")
+            show("curves", forward, compiles=place == "at")
+            show("gradient", backward, compiles=place == "at")
+            agree("the elasticities in the rates sum to 1", backward.answer, 1.0, 1e-4)
+            verdict("forward runs", backward.cpu / forward.cpu, at_most=4)
 
 
 def _source(description: dict[str, Any]) -> js.hazard.AbstractSource:

@@ -6,7 +6,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
 
 import jax
 
@@ -53,23 +52,26 @@ def cores() -> None:
 
 
 def run_command(words: list[str], cache: str) -> float:
-    start, environment = time.perf_counter(), os.environ | {"JAXSEIS_CACHE": cache}
-    subprocess.run(
-        [sys.executable, "-m", "jaxseis", *words], env=environment, capture_output=True, check=True
-    )
-    return time.perf_counter() - start
+    with tempfile.TemporaryDirectory() as out:  # in a used folder, `calibrate` would resume
+        line = [sys.executable, "-m", "jaxseis", *words, "--out", out]
+        start = time.perf_counter()
+        subprocess.run(line, env=os.environ | {"JAXSEIS_CACHE": cache}, capture_output=True, check=True)
+        return time.perf_counter() - start
 
 
 def command() -> None:
     """Wall time of whole commands, first with an empty compilation cache and then with a full one."""
-    for name in ("assess", "calibrate"):
+    commands = [["assess"], ["calibrate"]]
+    if table := os.environ.get("RECORDS"):
+        commands.append(["calibrate", table])
+    for words in commands:
         warm = []
         for count in (1, 2):
-            with tempfile.TemporaryDirectory() as folder:
-                words = [name, "--out", str(Path(folder) / "out")]
+            with tempfile.TemporaryDirectory() as cache:
                 cold, again = (
-                    apart("scale.run_command", cores=count, words=words, cache=folder) for _ in range(2)
+                    apart("scale.run_command", cores=count, words=words, cache=cache) for _ in range(2)
                 )
-            print(f"  jaxseis {name}, {count} cores: {seconds(cold)} cold, {seconds(again)} warm", flush=True)
+            name = f"jaxseis {' '.join(words)}, {count} cores"
+            print(f"  {name}: {seconds(cold)} cold, {seconds(again)} warm", flush=True)
             warm.append(again)
         verdict("gain in wall time, warm", warm[0] / warm[1], at_least=1.7)
