@@ -10,11 +10,11 @@ import sys
 from pathlib import Path
 
 import jax
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
 import jaxseis as js
+from jaxseis.plot.images import as_svg
 
 PERIODS = np.unique(np.append(np.geomspace(0.01, 5, 55).round(4), [0.1, 0.2, 0.5, 1.0, 1.5, 2.0]))
 SHOWN = np.searchsorted(PERIODS, [0.01, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0])
@@ -134,14 +134,11 @@ def against_models(flatfile: js.records.Flatfile) -> Figure:
 
 def main(table: str, flatfile: str, folder: str = "docs/figures") -> None:
     jax.config.update("jax_enable_x64", True)
-    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "jaxseis"})
     records, gmm = js.io.read_record_table(table), js.gmm.CB08(component="arbitrary")
     figures = example(records, gmm) | {"eta-extremes": extremes(records, gmm)}
     figures["epsilon-flatfile"] = against_models(js.io.read_flatfile(flatfile))
     for name, figure in figures.items():
-        figure.savefig(
-            Path(folder, f"{name}.svg"), metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        )
+        Path(folder, f"{name}.svg").write_text(as_svg(figure), "utf-8")
 
 
 if __name__ == "__main__":

@@ -3,20 +3,17 @@
 import doctest
 from pathlib import Path
 
-import matplotlib
+from jaxseis.plot.images import as_svg
 
 ROOT = Path(__file__).parents[1]
 
 
 def main() -> None:
-    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "jaxseis"})
     names: dict = {}
     exec(doctest.script_from_examples((ROOT / "README.md").read_text("utf-8")), names)
     figure = names["ax"].figure
     figure.set_size_inches(6.4, 2.6)
-    figure.savefig(
-        ROOT / "docs/figures/tornado.svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-    )
+    (ROOT / "docs/figures/tornado.svg").write_text(as_svg(figure), "utf-8")
 
 
 if __name__ == "__main__":
