@@ -9,10 +9,11 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxseis._checks import core, instance, require
-from jaxseis._devices import device_count, in_parts, one_device, ordinary, sum_of_parts
+from jaxseis._devices import device_count, in_parts, one_device, ordinary
 from jaxseis._tuning import is_wide
 from jaxseis.errors import InputError
 from jaxseis.gmm.base import MANY_SCENARIOS, AbstractGroundMotionModel, check_models
+from jaxseis.hazard.blocks import sum_over_blocks
 from jaxseis.hazard.ruptures import Ruptures
 from jaxseis.hazard.truncation import Truncation
 from jaxseis.predictors import PGA, PGV, Predictor, Sa
@@ -134,15 +135,8 @@ def _in_blocks(predictor: Predictor, ruptures: Ruptures, levels: Array, truncati
     blocks = -(-count // (_block_size(math.prod(sites), count) * device_count())) * device_count()
     size = -(-count // blocks)
     ln_levels = jnp.moveaxis(jnp.log(levels), -1, 0)
-
-    def split(column: Array, mode: str) -> Array:
-        column = jnp.broadcast_to(column, (*column.shape[:-1], count))
-        padded = jnp.pad(column, [(0, 0)] * (column.ndim - 1) + [(0, blocks * size - count)], mode)
-        return jnp.moveaxis(padded.reshape(*column.shape[:-1], blocks, size), -2, 0)
-
     varying, fixed = eqx.partition(ruptures.scenario, lambda column: column.shape[-1:] == (count,))
 
-    @jax.checkpoint
     def block_rates(rate: Array, scenario: Scenario) -> Array:
         terms = moments(predictor, rate, eqx.combine(scenario, fixed), (*sites, size))
 
@@ -156,9 +150,5 @@ def _in_blocks(predictor: Predictor, ruptures: Ruptures, levels: Array, truncati
         # Without this loop between the two stages, XLA would compute the model again for every level.
         return lax.map(at_level, ln_levels)
 
-    def total(table: tuple[Array, Scenario]) -> Array:
-        zero = jnp.zeros_like(jax.eval_shape(block_rates, *jax.tree.map(lambda x: x[0], table)))
-        return lax.scan(lambda rates, block: (rates + block_rates(*block), None), zero, table)[0]
-
-    table = split(ruptures.rate, "constant"), jax.tree.map(lambda column: split(column, "edge"), varying)
-    return jnp.moveaxis(sum_of_parts(total, table), 0, -1)
+    rate = jnp.broadcast_to(ruptures.rate, (*ruptures.rate.shape[:-1], count))
+    return jnp.moveaxis(sum_over_blocks(block_rates, rate, varying, blocks), 0, -1)

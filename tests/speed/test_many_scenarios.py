@@ -1,4 +1,4 @@
-"""Many scenarios take other routes through a model than a few do. The derivatives must be the same."""
+"""Many scenarios take other routes through a model and the integral than a few do. Derivatives must agree."""
 
 import jax
 import jax.numpy as jnp
@@ -7,6 +7,7 @@ import pytest
 
 import jaxseis as js
 from jaxseis.gmm.base import MANY_SCENARIOS
+from jaxseis.hazard.blocks import sum_over_blocks
 
 # On the footwall, over the rupture, and beyond it.
 FEW = {
@@ -65,3 +66,20 @@ def test_second_derivatives_see_the_upper_row_even_at_a_period_of_the_table(inne
         return in_outer
 
     assert_same_for_many(second, js.gmm.BJF97(), 1e-9)
+
+
+@pytest.mark.parametrize("blocks", [1, 3, 5])
+def test_a_sum_over_blocks_has_the_derivatives_of_the_whole_sum(blocks, precision):
+    """Seven ruptures leave the last of three blocks part empty, and the last of five wholly so."""
+    random = np.random.default_rng(0)
+    inputs = jnp.array(random.uniform(1, 2, 7)), jnp.array(random.uniform(1, 2, (2, 7)))
+
+    def whole(rate, column):
+        return jnp.sum(rate**2 * jnp.log(column))
+
+    def derivatives(function):
+        return jax.tree.leaves(jax.jit(jax.jacfwd(jax.value_and_grad(function, (0, 1)), (0, 1)))(*inputs))
+
+    found = derivatives(lambda rate, column: sum_over_blocks(whole, rate, column, blocks))
+    for ours, wanted in zip(found, derivatives(whole), strict=True):
+        np.testing.assert_allclose(ours, wanted, rtol=precision(1e-12, 1e-5))
