@@ -81,9 +81,6 @@ def from_contexts() -> None:
         show(f"jaxseis, {name}", ours, compiles=True)
         agree("rates", ours.answer, theirs.answer, within)
         verdict(f"speed-up in {name}", theirs.cpu / ours.cpu, at_least=target)
-    show(
-        "jaxseis, float64, between the table's periods", time_curves(random_ruptures(100_000), 1.1 * PERIODS)
-    )
 
 
 def gradient() -> None:

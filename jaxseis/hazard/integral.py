@@ -133,12 +133,11 @@ def _block_size(sites: int, count: int) -> int:
 def _in_blocks(predictor: Predictor, ruptures: Ruptures, levels: Array, truncation: Truncation) -> Array:
     *sites, count = ruptures.shape
     blocks = -(-count // (_block_size(math.prod(sites), count) * device_count())) * device_count()
-    size = -(-count // blocks)
     ln_levels = jnp.moveaxis(jnp.log(levels), -1, 0)
     varying, fixed = eqx.partition(ruptures.scenario, lambda column: column.shape[-1:] == (count,))
 
     def block_rates(rate: Array, scenario: Scenario) -> Array:
-        terms = moments(predictor, rate, eqx.combine(scenario, fixed), (*sites, size))
+        terms = moments(predictor, rate, eqx.combine(scenario, fixed), (*sites, rate.shape[-1]))
 
         @jax.checkpoint
         def at_level(ln_level: Array) -> Array:
